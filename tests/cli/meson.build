@@ -1,1 +1,2 @@
-cli_tests = ['help', 'output', 'adapters', 'completion', 'examples', 'docs', 'install']
+cli_tests = ['help', 'output', 'adapters', 'completion', 'examples', 'docs', 'install',
+  'compatibility']
