@@ -73,8 +73,8 @@ bool adapter_set_clock(struct adapter *adapter, uint32_t clock_hz, struct adapte
 /* Checks what the adapter can prove of itself, as x16_bus_ops.self_test does for a board. */
 bool adapter_self_test(struct adapter *adapter, const char **proved, struct adapter_fault *fault);
 
-/* The only clock for deadlines and the only way to sleep, so that the bench can count both. */
+/* The only clock for deadlines and the only way to sleep, so that the simulator can count both. */
 uint64_t adapter_now_ns(struct adapter *adapter);
 void adapter_sleep_ns(struct adapter *adapter, uint64_t duration_ns);
-/* A sleep between chips, during which a bench's operator may change the chip. */
+/* A sleep between chips, during which a simulator's operator may change the chip. */
 void adapter_idle_ns(struct adapter *adapter, uint64_t duration_ns);

@@ -214,14 +214,14 @@ bool cli_is_same_file(const char *one, const char *other)
 
 bool cli_check_output_path(const struct cli_call *call, const char *path, struct nor_error *error)
 {
-	const struct cli_words *benches = &call->options->values[CLI_SIM];
+	const struct cli_words *sims = &call->options->values[CLI_SIM];
 
 	if (strcmp(path, "-") == 0 && (call->report->as_json || call->folder))
 		return nor_fail(error, NOR_ERR_USAGE, "name a file",
 				"standard output cannot carry both the data and the report");
-	for (size_t i = 0; i < benches->count; i++)
-		if (cli_is_same_file(benches->items[i], path))
+	for (size_t i = 0; i < sims->count; i++)
+		if (cli_is_same_file(sims->items[i], path))
 			return nor_fail(error, NOR_ERR_USAGE, "name another file",
-					"%s is the bench itself", path);
+					"%s is the simulator itself", path);
 	return true;
 }

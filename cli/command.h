@@ -124,5 +124,5 @@ struct cli_path {
 struct cli_path cli_call_path(const struct cli_call *call, const char *path);
 /* By name, or through any link. */
 bool cli_is_same_file(const char *one, const char *other);
-/* Refuses an output file that the JSON result or a bench would then overwrite. */
+/* Refuses an output file that the JSON result or a simulator would then overwrite. */
 bool cli_check_output_path(const struct cli_call *call, const char *path, struct nor_error *error);

@@ -23,7 +23,7 @@ bool cli_open_device(struct nor_device *device, struct cli_socket *socket,
 	nor_say(&report->context, NOR_NOTE, "%s, %s, on the %s at %s, %s I/O%s", device->chip.name,
 		number_format_size(device->chip.size).text, adapter_listing(socket->adapter)->type,
 		number_format_frequency(clock_hz).text, nor_io_name(device->io),
-		socket->bench ? " (simulated)" : "");
+		socket->sim ? " (simulated)" : "");
 	return true;
 }
 

@@ -19,18 +19,18 @@ static const char overview[] =
 	"  sfdp, cfi                   decode the chip's own tables\n"
 	"  run JOB                     a production job, on one adapter or many\n"
 	"  reset, sleep, raw           reset; deep power-down; raw frames or cycles\n"
-	"  adapters, chips, sim ...    what is plugged in; known parts; the bench\n"
+	"  adapters, chips, sim ...    what is plugged in; known parts; the simulator\n"
 	"\n"
 	"  -a, --adapter TYPE[:KEY=VALUE,...]   ft232h, ft4222h, ...; serial, port, vio\n"
 	"  -b, --board spi|shift|mcp23s17       what is between adapter and chip\n"
 	"  -c, --chip NAME                      the part expected; any other is refused\n"
-	"  --sim FILE, --trace FILE             use a simulated bench; record its pins\n"
+	"  --sim FILE, --trace FILE             use a simulator; record its pins\n"
 	"  --clock auto|FREQ, --io auto|single|dual|quad|sqi\n"
 	"  --offset N, --length N               a range in bytes: 4096, 0x1000, 4K\n"
 	"  -n, --dry-run                        show the plan and change nothing\n"
 	"  --json, -q, -v, --version            one JSON object; say less; say more\n"
 	"\n"
-	"Example: norprog --sim bench.sim -c SST26WF016B write firmware.hex\n";
+	"Example: norprog --sim desk.sim -c SST26WF016B write firmware.hex\n";
 
 static void print_entry(struct cli_report *report, const char *name, const char *text)
 {

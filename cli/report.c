@@ -12,7 +12,7 @@
 #include "cli/terminal.h"
 
 #define EXIT_SIGNAL_BASE 128
-/* Digits enough for microseconds of bench time, and too few to show binary rounding. */
+/* Digits enough for microseconds of simulated time, and too few to show binary rounding. */
 #define JSON_STYLE JSON_REAL_PRECISION(12)
 
 /* Further lines are indented, so that no text from outside can pose as a message of ours. */

@@ -6,83 +6,83 @@
 
 #include "adapters/usb/system.h"
 
-bool cli_fail_bench(struct nor_error *error, const struct bench_error *cause)
+bool cli_fail_sim(struct nor_error *error, const struct sim_error *cause)
 {
 	static const struct {
 		enum nor_error_kind kind;
 		const char *advice;
 	} meanings[] = {
-		[BENCH_ERROR_USAGE] = { NOR_ERR_USAGE, "see `norprog sim --help`" },
-		[BENCH_ERROR_FILE] = { NOR_ERR_FILE, "check the file; a name that does not exist "
-						     "yet makes a new bench" },
-		[BENCH_ERROR_BUSY] = { NOR_ERR_ADAPTER,
-				       "wait for the other program, or use another bench file" },
+		[SIM_ERROR_USAGE] = { NOR_ERR_USAGE, "see `norprog sim --help`" },
+		[SIM_ERROR_FILE] = { NOR_ERR_FILE, "check the file; a name that does not exist "
+						   "yet makes a new simulator" },
+		[SIM_ERROR_BUSY] = { NOR_ERR_ADAPTER,
+				     "wait for the other program, or use another simulator file" },
 	};
 
 	return nor_fail(error, meanings[cause->kind].kind, meanings[cause->kind].advice, "%s",
 			cause->message);
 }
 
-/* So that the -a which built a bench also finds its adapter. */
-static bool match_choice(struct bench *bench, const struct adapter_choice *choice,
-			 struct bench_error *cause)
+/* So that the -a which built a simulator also finds its adapter. */
+static bool match_choice(struct sim *sim, const struct adapter_choice *choice,
+			 struct sim_error *cause)
 {
 	const char chip_select[] = { (char)('0' + choice->chip_select), '\0' };
 
-	return (!choice->serial[0] || bench_set(bench, "serial", choice->serial, cause)) &&
-	       (!choice->port[0] || bench_set(bench, "port", choice->port, cause)) &&
-	       (!choice->chip_select || (bench_set(bench, "mode", "2", cause) &&
-					 bench_set(bench, "cs", chip_select, cause)));
+	return (!choice->serial[0] || sim_set(sim, "serial", choice->serial, cause)) &&
+	       (!choice->port[0] || sim_set(sim, "port", choice->port, cause)) &&
+	       (!choice->chip_select ||
+		(sim_set(sim, "mode", "2", cause) && sim_set(sim, "cs", chip_select, cause)));
 }
 
-void cli_socket_fill_recipe(const struct cli_socket_plan *plan, struct bench_recipe *recipe)
+void cli_socket_fill_recipe(const struct cli_socket_plan *plan, struct sim_recipe *recipe)
 {
 	recipe->chip = plan->chip_name;
 	recipe->adapter = plan->choice.type;
 	recipe->board = plan->board_named ? adapter_board_name(plan->board) : NULL;
 }
 
-bool cli_socket_build_bench(struct cli_socket *socket, struct bench_recipe recipe,
-			    struct nor_error *error)
+bool cli_socket_build_sim(struct cli_socket *socket, struct sim_recipe recipe,
+			  struct nor_error *error)
 {
 	const struct cli_socket_plan *plan = &socket->plan;
-	struct bench_error cause;
+	struct sim_error cause;
 
 	cli_socket_fill_recipe(plan, &recipe);
 	if (!recipe.chip)
-		return nor_fail(
-			error, NOR_ERR_USAGE,
-			"check the name, or say which part a new bench holds, as in -c SST26WF016B",
-			"there is no bench in %s yet", plan->bench_path);
-	/* Rescue files go by factory ID, so no two benches may share one. */
+		return nor_fail(error, NOR_ERR_USAGE,
+				"check the name, or say which part a new simulator holds, as in -c "
+				"SST26WF016B",
+				"there is no simulator in %s yet", plan->sim_path);
+	/* Rescue files go by factory ID, so no two simulators may share one. */
 	if (!recipe.seed &&
 	    getrandom(&recipe.seed, sizeof(recipe.seed), 0) != (ssize_t)sizeof(recipe.seed))
-		return nor_fail_errno(error, "draw a factory ID for", plan->bench_path);
-	socket->bench = bench_create(plan->bench_path, &recipe, &cause);
-	return (socket->bench && match_choice(socket->bench, &plan->choice, &cause)) ||
-	       cli_fail_bench(error, &cause);
+		return nor_fail_errno(error, "draw a factory ID for", plan->sim_path);
+	socket->sim = sim_create(plan->sim_path, &recipe, &cause);
+	return (socket->sim && match_choice(socket->sim, &plan->choice, &cause)) ||
+	       cli_fail_sim(error, &cause);
 }
 
-static bool open_bench(struct cli_socket *socket, struct nor_error *error)
+static bool open_sim(struct cli_socket *socket, struct nor_error *error)
 {
 	struct cli_socket_plan *plan = &socket->plan;
 	struct adapter_fault fault;
-	struct bench_error cause;
+	struct sim_error cause;
 	struct stat info;
 
-	if (stat(plan->bench_path, &info) != 0 && errno == ENOENT) {
-		if (!cli_socket_build_bench(socket, (struct bench_recipe){ 0 }, error))
+	if (stat(plan->sim_path, &info) != 0 && errno == ENOENT) {
+		if (!cli_socket_build_sim(socket, (struct sim_recipe){ 0 }, error))
 			return false;
 	} else {
-		socket->bench = bench_open(plan->bench_path, &cause);
-		if (!socket->bench)
-			return cli_fail_bench(error, &cause);
+		socket->sim = sim_open(plan->sim_path, &cause);
+		if (!socket->sim)
+			return cli_fail_sim(error, &cause);
 	}
-	if (plan->trace_path && !bench_trace_to(socket->bench, plan->trace_path, &cause))
-		return cli_fail_bench(error, &cause);
-	socket->host = bench_usb_host(socket->bench);
+	if (plan->trace_path && !sim_trace_to(socket->sim, plan->trace_path, &cause))
+		return cli_fail_sim(error, &cause);
+	socket->host = sim_usb_host(socket->sim);
 	return plan->board_named ||
-	       adapter_board_parse(bench_recipe(socket->bench)->board, &plan->board, &fault) ||
+	       adapter_board_parse(sim_recipe(socket->sim)->board, &plan->board, &fault) ||
 	       nor_fail_adapter(error, &fault);
 }
 
@@ -92,8 +92,8 @@ bool cli_socket_open_host(struct cli_socket *socket, const struct cli_socket_pla
 	struct adapter_fault fault;
 
 	*socket = (struct cli_socket){ .plan = *plan };
-	if (plan->bench_path)
-		return open_bench(socket, error);
+	if (plan->sim_path)
+		return open_sim(socket, error);
 	socket->host = usb_system_host_new(&fault);
 	return socket->host || nor_fail_adapter(error, &fault);
 }
@@ -122,16 +122,16 @@ static bool close_adapter(struct cli_socket *socket, struct nor_error *error)
 	return closed || nor_fail_adapter(error, &fault);
 }
 
-static bool report_and_close_bench(struct cli_report *report, struct bench *bench,
-				   struct nor_error *error)
+static bool report_and_close_sim(struct cli_report *report, struct sim *sim,
+				 struct nor_error *error)
 {
-	const struct bench_counters *counters = bench_counters(bench);
+	const struct sim_counters *counters = sim_counters(sim);
 	const char *violation;
 
-	for (size_t i = 0; (violation = bench_violation(bench, i)); i++)
-		nor_say(&report->context, NOR_WARNING, "bench violation: %s", violation);
-	nor_say(&report->context, NOR_DETAIL, "bench time: %.6f s", bench_seconds(bench));
-	cli_set(report, "bench_seconds", json_real(bench_seconds(bench)));
+	for (size_t i = 0; (violation = sim_violation(sim, i)); i++)
+		nor_say(&report->context, NOR_WARNING, "simulator violation: %s", violation);
+	nor_say(&report->context, NOR_DETAIL, "simulated time: %.6f s", sim_seconds(sim));
+	cli_set(report, "bench_seconds", json_real(sim_seconds(sim)));
 
 	json_t *totals = json_pack(
 		"{s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:{s:I, s:I, s:I}, s:I, s:I}",
@@ -147,13 +147,13 @@ static bool report_and_close_bench(struct cli_report *report, struct bench *benc
 		(json_int_t)counters->bytes_on_lanes[1], "4",
 		(json_int_t)counters->bytes_on_lanes[2], "one_way_commands",
 		(json_int_t)counters->one_way_commands, "resets", (json_int_t)counters->resets);
-	struct bench_error cause;
+	struct sim_error cause;
 	double cpu_seconds;
-	bool closed = bench_close_timed(bench, &cpu_seconds, &cause);
+	bool closed = sim_close_timed(sim, &cpu_seconds, &cause);
 
 	json_object_set_new(totals, "cpu_seconds", json_real(cpu_seconds));
 	cli_set(report, "bench", totals);
-	return closed || cli_fail_bench(error, &cause);
+	return closed || cli_fail_sim(error, &cause);
 }
 
 bool cli_socket_close(struct cli_socket *socket, struct cli_report *report, struct nor_error *error)
@@ -161,12 +161,12 @@ bool cli_socket_close(struct cli_socket *socket, struct cli_report *report, stru
 	bool closed = close_adapter(socket, error);
 	struct nor_error second;
 
-	if (socket->bench)
-		closed = report_and_close_bench(report, socket->bench, closed ? error : &second) &&
+	if (socket->sim)
+		closed = report_and_close_sim(report, socket->sim, closed ? error : &second) &&
 			 closed;
 	else
 		usb_system_host_free(socket->host);
-	socket->bench = NULL;
+	socket->sim = NULL;
 	socket->host = NULL;
 	return closed;
 }

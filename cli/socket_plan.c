@@ -71,8 +71,9 @@ static bool plan_chip(struct cli_socket_plan *plan, const char *name, struct nor
 	static const char generic[] = "generic-";
 
 	plan->chip_name = name;
-	/* These exist only on the bench, and are known by their tables like any other stranger. */
-	if (!name || (plan->bench_path && strncasecmp(name, generic, strlen(generic)) == 0))
+	/* These exist only on the simulator, and are known by their tables like any other stranger.
+	 */
+	if (!name || (plan->sim_path && strncasecmp(name, generic, strlen(generic)) == 0))
 		return true;
 	if (cli_names_part_by_tables(name)) {
 		plan->device.expected_name = name;
@@ -128,16 +129,16 @@ static bool check_trace_path(const char *path, struct nor_error *error)
 bool cli_socket_plan(struct cli_socket_plan *plan, const struct cli_options *options, size_t index,
 		     struct nor_error *error)
 {
-	const struct cli_words *benches = &options->values[CLI_SIM];
+	const struct cli_words *sims = &options->values[CLI_SIM];
 
 	*plan = (struct cli_socket_plan){
-		.bench_path = index < benches->count ? benches->items[index] : NULL,
+		.sim_path = index < sims->count ? sims->items[index] : NULL,
 		.trace_path = cli_text(options, CLI_TRACE),
 		.device.diagnose_clock = cli_given(options, CLI_VERIFY),
 	};
-	if (plan->trace_path && !plan->bench_path)
+	if (plan->trace_path && !plan->sim_path)
 		return nor_fail(error, NOR_ERR_USAGE, "add --sim FILE, or use a logic analyser",
-				"--trace records only the simulated bench's pins");
+				"--trace records only the simulator's pins");
 	return (!plan->trace_path || check_trace_path(plan->trace_path, error)) &&
 	       plan_wiring(plan, options, index, error) &&
 	       plan_chip(plan, cli_text(options, CLI_CHIP), error) &&

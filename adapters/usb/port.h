@@ -1,6 +1,6 @@
 /*
- * The USB boundary. Real hardware (usb/system.h) and the simulated bench (sim/bench.h) both stand
- * behind it, and nothing above it knows which. Time also comes from here, so that the bench can
+ * The USB boundary. Real hardware (usb/system.h) and the simulator (sim/sim.h) both stand
+ * behind it, and nothing above it knows which. Time also comes from here, so that the simulator can
  * count the host's sleeps. A host and its ports belong to one thread.
  */
 #pragma once
@@ -103,8 +103,8 @@ struct usb_port {
 };
 
 /*
- * For waiting on the chip. One long sleep would say that the program is idle, and on a bench that
- * is when the operator takes the chip out.
+ * For waiting on the chip. One long sleep would say that the program is idle, and on a simulator
+ * that is when the operator takes the chip out.
  */
 static inline void usb_port_sleep_at_work(struct usb_port *port, uint64_t duration_ns)
 {

@@ -45,7 +45,7 @@ static bool report_replies(const struct cli_call *call, const struct nor_raw_res
 	return true;
 }
 
-/* Here and not in `prepare`, since only an open bench can say which board it has. */
+/* Here and not in `prepare`, since only an open simulator can say which board it has. */
 static bool check_chain(const struct cli_call *call, bool *may_write, struct nor_error *error)
 {
 	struct nor_raw_result checked = { 0 };

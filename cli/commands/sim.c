@@ -13,22 +13,22 @@
 
 static const struct nor_save_options raw_binary = { .format = NOR_FORMAT_BIN };
 
-static bool require_bench(struct cli_call *call, struct nor_error *error)
+static bool require_sim(struct cli_call *call, struct nor_error *error)
 {
 	return call->options->values[CLI_SIM].count == 1 ||
-	       nor_fail(error, NOR_ERR_USAGE, "give --sim FILE once",
-			"`%s` works on one simulated bench", call->command->name);
+	       nor_fail(error, NOR_ERR_USAGE, "give --sim FILE once", "`%s` works on one simulator",
+			call->command->name);
 }
 
-static void report_recipe(struct cli_report *report, struct bench *bench)
+static void report_recipe(struct cli_report *report, struct sim *sim)
 {
-	const struct bench_recipe *recipe = bench_recipe(bench);
+	const struct sim_recipe *recipe = sim_recipe(sim);
 	char seed[24];
 
 	snprintf(seed, sizeof(seed), "%016" PRIx64, recipe->seed);
 	cli_set(report, "recipe",
 		json_pack("{s:s, s:I, s:s, s:s, s:o, s:I, s:s}", "chip", recipe->chip, "size",
-			  (json_int_t)bench_array_size(bench), "adapter", recipe->adapter, "board",
+			  (json_int_t)sim_array_size(sim), "adapter", recipe->adapter, "board",
 			  recipe->board, "traits", cli_json_text(recipe->traits), "table_size",
 			  (json_int_t)recipe->table_length, "seed", seed));
 }
@@ -42,7 +42,7 @@ static bool parse_seed(const char *text, uint64_t *seed, struct nor_error *error
 			"seed '%s': %s", text, problem ? problem : "it is zero");
 }
 
-static bool parse_traits(const struct cli_call *call, char traits[BENCH_MAX_TRAITS_SIZE],
+static bool parse_traits(const struct cli_call *call, char traits[SIM_MAX_TRAITS_SIZE],
 			 uint64_t *seed, struct nor_error *error)
 {
 	for (size_t i = 0; i < call->argument_count; i++) {
@@ -52,47 +52,47 @@ static bool parse_traits(const struct cli_call *call, char traits[BENCH_MAX_TRAI
 		if (strncmp(word, SEED_PREFIX, strlen(SEED_PREFIX)) == 0) {
 			if (!parse_seed(word + strlen(SEED_PREFIX), seed, error))
 				return false;
-		} else if (used + 1 + strlen(word) < BENCH_MAX_TRAITS_SIZE) {
-			snprintf(traits + used, BENCH_MAX_TRAITS_SIZE - used, "%s%s",
-				 used ? "," : "", word);
+		} else if (used + 1 + strlen(word) < SIM_MAX_TRAITS_SIZE) {
+			snprintf(traits + used, SIM_MAX_TRAITS_SIZE - used, "%s%s", used ? "," : "",
+				 word);
 		} else {
 			return nor_fail(error, NOR_ERR_USAGE, "leave out those that are defaults",
 					"the traits are longer than %d characters",
-					BENCH_MAX_TRAITS_SIZE - 1);
+					SIM_MAX_TRAITS_SIZE - 1);
 		}
 	}
 	return true;
 }
 
-static bool build(const struct cli_call *call, struct cli_socket *socket,
-		  struct bench_recipe recipe, struct nor_error *error)
+static bool build(const struct cli_call *call, struct cli_socket *socket, struct sim_recipe recipe,
+		  struct nor_error *error)
 {
 	const struct cli_socket_plan *plan = &socket->plan;
-	struct bench_error cause;
+	struct sim_error cause;
 	struct stat status;
 
-	if (lstat(plan->bench_path, &status) == 0)
+	if (lstat(plan->sim_path, &status) == 0)
 		return nor_fail(error, NOR_ERR_FILE, "remove it first, or choose another name",
-				"%s exists already", plan->bench_path);
+				"%s exists already", plan->sim_path);
 	if (!cli_is_dry_run(call))
-		return cli_socket_build_bench(socket, recipe, error);
+		return cli_socket_build_sim(socket, recipe, error);
 	cli_socket_fill_recipe(plan, &recipe);
-	socket->bench = bench_new(&recipe, &cause);
-	return socket->bench || cli_fail_bench(error, &cause);
+	socket->sim = sim_new(&recipe, &cause);
+	return socket->sim || cli_fail_sim(error, &cause);
 }
 
 static bool run_new(const struct cli_call *call, struct nor_error *error)
 {
 	const char *table_path = cli_text(call->options, CLI_FROM);
-	char traits[BENCH_MAX_TRAITS_SIZE] = "";
-	struct bench_recipe recipe = { .traits = traits };
+	char traits[SIM_MAX_TRAITS_SIZE] = "";
+	struct sim_recipe recipe = { .traits = traits };
 	struct byte_buffer table = { 0 };
 	struct cli_socket socket = { 0 };
 	struct nor_error second;
 
 	if (!cli_socket_plan(&socket.plan, call->options, 0, error) ||
 	    !parse_traits(call, traits, &recipe.seed, error) ||
-	    (table_path && !nor_input_read(table_path, BENCH_MAX_TABLE_SIZE, &table, error)))
+	    (table_path && !nor_input_read(table_path, SIM_MAX_TABLE_SIZE, &table, error)))
 		return false;
 	recipe.table = table.data;
 	recipe.table_length = table.length;
@@ -104,48 +104,48 @@ static bool run_new(const struct cli_call *call, struct nor_error *error)
 		     build(call, &socket, recipe, error);
 
 	byte_buffer_free(&table);
-	if (!socket.bench)
+	if (!socket.sim)
 		return false;
-	recipe = *bench_recipe(socket.bench);
+	recipe = *sim_recipe(socket.sim);
 	if (built) {
-		report_recipe(call->report, socket.bench);
+		report_recipe(call->report, socket.sim);
 		cli_confirm(call->report, "%s %s: a blank %s on the %s, with the %s board",
-			    cli_is_dry_run(call) ? "would build" : "built", socket.plan.bench_path,
+			    cli_is_dry_run(call) ? "would build" : "built", socket.plan.sim_path,
 			    recipe.chip, recipe.adapter, recipe.board);
 	}
 
 	bool closed = cli_socket_close(&socket, call->report, built ? error : &second);
 
 	if (!built)
-		unlink(socket.plan.bench_path);
+		unlink(socket.plan.sim_path);
 	return built && closed;
 }
 
-static void report_settings(struct cli_report *report, const struct bench *bench)
+static void report_settings(struct cli_report *report, const struct sim *sim)
 {
-	struct bench_setting setting;
+	struct sim_setting setting;
 	json_t *settings = json_object();
 
-	for (size_t i = 0; bench_setting(bench, i, &setting); i++)
+	for (size_t i = 0; sim_setting(sim, i, &setting); i++)
 		if (json_object_set_new(settings, setting.key, cli_json_text(setting.value)) != 0)
 			report->out_of_memory = true;
 	cli_set(report, "settings", settings);
 }
 
-static void show_last_run(struct cli_report *report, const struct bench *bench)
+static void show_last_run(struct cli_report *report, const struct sim *sim)
 {
 	json_t *texts = json_array();
-	struct bench_run run;
+	struct sim_run run;
 
-	bench_last_run(bench, &run);
+	sim_last_run(sim, &run);
 
 	double seconds = (double)run.duration_ns / (double)NS_PER_S;
 
 	cli_print(report,
-		  "\nlast run: %" PRIu64 " USB transfers, %.6f s of bench time, %" PRIu64
+		  "\nlast run: %" PRIu64 " USB transfers, %.6f s of simulated time, %" PRIu64
 		  " violation%s\n",
 		  run.usb_transfers, seconds, run.violation_count, cli_plural(run.violation_count));
-	for (size_t i = 0; i < MIN(run.violation_count, BENCH_KEPT_VIOLATIONS); i++) {
+	for (size_t i = 0; i < MIN(run.violation_count, SIM_KEPT_VIOLATIONS); i++) {
 		cli_print(report, "  %s\n", run.violations[i]);
 		texts = cli_json_append(texts, cli_json_text(run.violations[i]));
 	}
@@ -157,14 +157,14 @@ static void show_last_run(struct cli_report *report, const struct bench *bench)
 
 static bool run_status(const struct cli_call *call, struct nor_error *error)
 {
-	struct bench *bench = call->socket->bench;
-	const struct bench_recipe *recipe = bench_recipe(bench);
+	struct sim *sim = call->socket->sim;
+	const struct sim_recipe *recipe = sim_recipe(sim);
 	struct cli_report *report = call->report;
-	struct bench_setting setting;
+	struct sim_setting setting;
 
 	(void)error;
 	cli_print(report, "chip     %s, %s\nadapter  %s\nboard    %s\nseed     0x%" PRIx64 "\n",
-		  recipe->chip, number_format_size(bench_array_size(bench)).text, recipe->adapter,
+		  recipe->chip, number_format_size(sim_array_size(sim)).text, recipe->adapter,
 		  recipe->board, recipe->seed);
 	if (recipe->traits)
 		cli_print(report, "traits   %s\n", recipe->traits);
@@ -172,35 +172,34 @@ static bool run_status(const struct cli_call *call, struct nor_error *error)
 		cli_print(report, "table    %s from a file\n",
 			  number_format_size(recipe->table_length).text);
 	cli_print(report, "\nsettings (* not the default):\n");
-	for (size_t i = 0; bench_setting(bench, i, &setting); i++)
+	for (size_t i = 0; sim_setting(sim, i, &setting); i++)
 		cli_print(report, "%c %-16s %-8s %s\n", setting.is_default ? ' ' : '*', setting.key,
 			  setting.value, setting.help);
-	report_recipe(report, bench);
-	report_settings(report, bench);
-	show_last_run(report, bench);
+	report_recipe(report, sim);
+	report_settings(report, sim);
+	show_last_run(report, sim);
 	return true;
 }
 
 static bool run_set(const struct cli_call *call, struct nor_error *error)
 {
-	struct bench_error cause = { 0 };
-	struct bench *bench = cli_is_dry_run(call)
-				      ? bench_peek(call->socket->plan.bench_path, &cause)
-				      : call->socket->bench;
-	bool set = bench && bench_set_all(bench, call->arguments, call->argument_count, &cause);
+	struct sim_error cause = { 0 };
+	struct sim *sim = cli_is_dry_run(call) ? sim_peek(call->socket->plan.sim_path, &cause)
+					       : call->socket->sim;
+	bool set = sim && sim_set_all(sim, call->arguments, call->argument_count, &cause);
 
 	if (set) {
-		report_settings(call->report, bench);
+		report_settings(call->report, sim);
 		for (size_t i = 0; i < call->argument_count; i++)
 			cli_confirm(call->report, "%s %s",
 				    cli_is_dry_run(call) ? "would set" : "set", call->arguments[i]);
 	} else {
-		cli_fail_bench(error, &cause);
-		if (cause.kind == BENCH_ERROR_USAGE)
+		cli_fail_sim(error, &cause);
+		if (cause.kind == SIM_ERROR_USAGE)
 			nor_advise(error, "nothing was changed; `sim status` lists the settings");
 	}
 	if (cli_is_dry_run(call))
-		bench_close(bench, &cause);
+		sim_close(sim, &cause);
 	return set;
 }
 
@@ -208,28 +207,28 @@ static bool run_power_cycle(const struct cli_call *call, struct nor_error *error
 {
 	(void)error;
 	if (!cli_is_dry_run(call))
-		bench_power_cycle(call->socket->bench);
-	cli_confirm(call->report, "%s the bench's power off and on",
+		sim_power_cycle(call->socket->sim);
+	cli_confirm(call->report, "%s the simulator's power off and on",
 		    cli_is_dry_run(call) ? "would turn" : "turned");
 	return true;
 }
 
 static bool run_swap(const struct cli_call *call, struct nor_error *error)
 {
-	struct bench_error cause;
+	struct sim_error cause;
 
-	if (!cli_is_dry_run(call) && !bench_swap_chip(call->socket->bench, &cause))
-		return cli_fail_bench(error, &cause);
+	if (!cli_is_dry_run(call) && !sim_swap_chip(call->socket->sim, &cause))
+		return cli_fail_sim(error, &cause);
 	cli_set(call->report, "chip_changed", json_boolean(!cli_is_dry_run(call)));
 	cli_confirm(call->report, "%s a fresh %s in the socket",
 		    cli_is_dry_run(call) ? "would put" : "put",
-		    bench_recipe(call->socket->bench)->chip);
+		    sim_recipe(call->socket->sim)->chip);
 	return true;
 }
 
 static bool run_load(const struct cli_call *call, struct nor_error *error)
 {
-	size_t size = bench_array_size(call->socket->bench);
+	size_t size = sim_array_size(call->socket->sim);
 	struct byte_buffer contents = { 0 };
 
 	if (!nor_input_read(call->arguments[0], size, &contents, error))
@@ -238,10 +237,10 @@ static bool run_load(const struct cli_call *call, struct nor_error *error)
 	bool changes = contents.length && !cli_is_dry_run(call);
 
 	if (changes)
-		memcpy(bench_array(call->socket->bench, &size), contents.data, contents.length);
+		memcpy(sim_array(call->socket->sim, &size), contents.data, contents.length);
 	cli_set(call->report, "chip_changed", json_boolean(changes));
 	cli_set(call->report, "size", json_integer((json_int_t)contents.length));
-	cli_confirm(call->report, "%s %s into the bench's chip",
+	cli_confirm(call->report, "%s %s into the simulator's chip",
 		    cli_is_dry_run(call) ? "would load" : "loaded",
 		    number_format_size(contents.length).text);
 	byte_buffer_free(&contents);
@@ -250,16 +249,16 @@ static bool run_load(const struct cli_call *call, struct nor_error *error)
 
 static bool prepare_dump(struct cli_call *call, struct nor_error *error)
 {
-	return require_bench(call, error) && cli_check_output_path(call, call->arguments[0], error);
+	return require_sim(call, error) && cli_check_output_path(call, call->arguments[0], error);
 }
 
 static bool run_dump(const struct cli_call *call, struct nor_error *error)
 {
 	const char *path = call->arguments[0];
 	size_t size;
-	const uint8_t *cells = bench_array(call->socket->bench, &size);
+	const uint8_t *cells = sim_array(call->socket->sim, &size);
 
-	/* A bench that this run built was not there for `prepare` to compare with. */
+	/* A simulator that this run built was not there for `prepare` to compare with. */
 	if (!cli_check_output_path(call, path, error) ||
 	    (!cli_is_dry_run(call) &&
 	     !nor_image_save_bytes(path, 0, cells, size, &raw_binary, error)))
@@ -277,24 +276,25 @@ const struct cli_command cli_sim_commands[] = {
 		.name = "sim new",
 		.arguments = "[KEY=VALUE...]",
 		.max_arguments = CLI_ANY_NUMBER,
-		.summary = "build a simulated bench",
+		.summary = "build a simulator",
 		.description =
-			"Builds the bench in the --sim FILE, which must not exist, from -c, -a\n"
+			"Builds the simulator in the --sim FILE, which must not exist, from -c, "
+			"-a\n"
 			"and -b. The chips generic-spi, generic-amd and generic-intel take their\n"
 			"geometry as traits, and --from gives them an SFDP or CFI table to\n"
 			"serve. seed=N fixes the factory ID and every random fault.",
 		.example = "norprog --sim desk.sim -c SST26WF016B -a ft4222h sim new\n"
 			   "norprog --sim big.sim -c generic-spi sim new size=32M seed=1",
 		.options = CLI_SET(CLI_FROM),
-		.prepare = require_bench,
+		.prepare = require_sim,
 		.run = run_new,
 	},
 	{
 		.name = "sim status",
-		.summary = "show a bench's parts, settings and last run",
+		.summary = "show a simulator's parts, settings and last run",
 		.example = "norprog --sim desk.sim sim status",
 		.needs = CLI_NEEDS_HOST,
-		.prepare = require_bench,
+		.prepare = require_sim,
 		.run = run_status,
 	},
 	{
@@ -302,33 +302,33 @@ const struct cli_command cli_sim_commands[] = {
 		.arguments = "KEY=VALUE...",
 		.min_arguments = 1,
 		.max_arguments = CLI_ANY_NUMBER,
-		.summary = "change a bench's settings, or give it faults",
+		.summary = "change a simulator's settings, or give it faults",
 		.description =
 			"`sim status` lists the keys. KEY=off restores one default, and\n"
 			"faults=off clears every fault. If any value is wrong, nothing changes.",
 		.example = "norprog --sim desk.sim sim set timing=max wp=low\n"
 			   "norprog --sim desk.sim sim set power-cut-at=200",
 		.needs = CLI_NEEDS_HOST,
-		.prepare = require_bench,
+		.prepare = require_sim,
 		.run = run_set,
 	},
 	{
 		.name = "sim power-cycle",
-		.summary = "turn a bench's power off and on",
+		.summary = "turn a simulator's power off and on",
 		.description =
 			"Volatile locks and modes are lost, and a write in progress is torn.",
 		.example = "norprog --sim desk.sim sim power-cycle",
 		.needs = CLI_NEEDS_HOST,
-		.prepare = require_bench,
+		.prepare = require_sim,
 		.run = run_power_cycle,
 	},
 	{
 		.name = "sim swap",
-		.summary = "put a fresh chip in a bench's socket",
+		.summary = "put a fresh chip in a simulator's socket",
 		.description = "It is a blank one of the same part, with another factory ID.",
 		.example = "norprog --sim desk.sim sim swap",
 		.needs = CLI_NEEDS_HOST,
-		.prepare = require_bench,
+		.prepare = require_sim,
 		.run = run_swap,
 	},
 	{
@@ -336,13 +336,13 @@ const struct cli_command cli_sim_commands[] = {
 		.arguments = "FILE",
 		.min_arguments = 1,
 		.max_arguments = 1,
-		.summary = "copy a file straight into a bench's chip",
+		.summary = "copy a file straight into a simulator's chip",
 		.description =
 			"FILE's bytes go in as they are, from address 0, past the pins and any\n"
 			"locks. The cells beyond its end stay as they were.",
 		.example = "norprog --sim desk.sim sim load old-firmware.bin",
 		.needs = CLI_NEEDS_HOST,
-		.prepare = require_bench,
+		.prepare = require_sim,
 		.run = run_load,
 	},
 	{
@@ -350,7 +350,7 @@ const struct cli_command cli_sim_commands[] = {
 		.arguments = "FILE",
 		.min_arguments = 1,
 		.max_arguments = 1,
-		.summary = "copy a bench's chip straight into a file",
+		.summary = "copy a simulator's chip straight into a file",
 		.description = "Saves the cells as raw binary, past the pins and any locks.",
 		.example = "norprog --sim desk.sim sim dump cells.bin",
 		.needs = CLI_NEEDS_HOST,

@@ -15,7 +15,7 @@ struct cli_line;
 struct cli_station {
 	struct cli_line *line;
 	size_t index;
-	char name[2 * NAME_MAX];    /* the bench's file, or else what -a would say */
+	char name[2 * NAME_MAX];    /* the simulator's file, or else what -a would say */
 	char adapter[2 * NAME_MAX]; /* the one that was found, as -a would say it; or empty */
 	struct cli_socket_plan plan;
 	struct cli_socket socket;

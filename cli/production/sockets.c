@@ -44,14 +44,14 @@ static bool add_station(struct cli_line *line, const struct cli_socket_plan *pla
 	station->line = line;
 	station->index = line->station_count;
 	station->plan = *plan;
-	if (plan->bench_path)
-		snprintf(station->name, sizeof(station->name), "%s", plan->bench_path);
+	if (plan->sim_path)
+		snprintf(station->name, sizeof(station->name), "%s", plan->sim_path);
 	else
 		cli_name_adapter(station->name, sizeof(station->name), plan->choice.type,
 				 &plan->choice);
 	for (const struct cli_station *other = line->stations; other < station; other++)
-		if (plan->bench_path ? cli_is_same_file(other->plan.bench_path, plan->bench_path)
-				     : strcmp(other->name, station->name) == 0)
+		if (plan->sim_path ? cli_is_same_file(other->plan.sim_path, plan->sim_path)
+				   : strcmp(other->name, station->name) == 0)
 			return nor_fail(error, NOR_ERR_USAGE,
 					"name each once; `norprog adapters` shows the serial or "
 					"port that tells two adapters apart",
@@ -92,21 +92,21 @@ static bool add_all_adapters(struct cli_line *line, struct cli_socket_plan plan,
 static bool check_counts(const struct cli_options *options, struct nor_error *error)
 {
 	size_t adapters = options->values[CLI_ADAPTER].count;
-	size_t benches = options->values[CLI_SIM].count;
+	size_t sims = options->values[CLI_SIM].count;
 
-	if (benches && adapters > 1 && adapters != benches)
+	if (sims && adapters > 1 && adapters != sims)
 		return nor_fail(error, NOR_ERR_USAGE, "give one -a for all, or one for each",
-				"there are %zu -a but %zu --sim", adapters, benches);
-	return benches < 2 || !cli_given(options, CLI_TRACE) ||
-	       nor_fail(error, NOR_ERR_USAGE, "run the job on that bench alone",
-			"--trace records only one bench");
+				"there are %zu -a but %zu --sim", adapters, sims);
+	return sims < 2 || !cli_given(options, CLI_TRACE) ||
+	       nor_fail(error, NOR_ERR_USAGE, "run the job on that simulator alone",
+			"--trace records only one simulator");
 }
 
 bool cli_line_find_stations(struct cli_line *line, struct nor_error *error)
 {
 	struct cli_options options = *line->run->options;
 	size_t adapters = options.values[CLI_ADAPTER].count;
-	size_t benches = options.values[CLI_SIM].count;
+	size_t sims = options.values[CLI_SIM].count;
 	struct cli_socket_plan plan;
 
 	if (line->job.chip_name)
@@ -116,13 +116,13 @@ bool cli_line_find_stations(struct cli_line *line, struct nor_error *error)
 		return nor_fail_memory(error);
 	if (!check_counts(&options, error) || !cli_socket_plan(&plan, &options, 0, error))
 		return false;
-	if (cli_given(&options, CLI_ALL_ADAPTERS) && !benches) {
+	if (cli_given(&options, CLI_ALL_ADAPTERS) && !sims) {
 		if (adapters > 1 || (adapters && (plan.choice.serial[0] || plan.choice.port[0])))
 			return nor_fail(error, NOR_ERR_USAGE, "give one or the other",
 					"--all-adapters does not go with naming adapters by -a");
 		return add_all_adapters(line, plan, error);
 	}
-	for (size_t i = 0; i < MAX(MAX(adapters, benches), (size_t)1); i++)
+	for (size_t i = 0; i < MAX(MAX(adapters, sims), (size_t)1); i++)
 		if (!cli_socket_plan(&plan, &options, i, error) || !add_station(line, &plan, error))
 			return false;
 	return true;

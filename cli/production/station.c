@@ -6,8 +6,8 @@
 /* Who changes the chips in a loop. */
 enum hands {
 	PEOPLE,
-	BENCH_OPERATOR,
-	OUR_OWN, /* a bench with no operator, rehearsing a --count */
+	SIM_OPERATOR,
+	OUR_OWN, /* a simulator with no operator, rehearsing a --count */
 };
 
 void cli_line_halt(struct cli_line *line, const struct nor_error *cause)
@@ -82,11 +82,11 @@ static bool open_socket(struct cli_station *station, struct nor_error *error)
 	return true;
 }
 
-static bool has_operator(const struct bench *bench)
+static bool has_operator(const struct sim *sim)
 {
-	struct bench_setting setting;
+	struct sim_setting setting;
 
-	for (size_t i = 0; bench_setting(bench, i, &setting); i++)
+	for (size_t i = 0; sim_setting(sim, i, &setting); i++)
 		if (strcmp(setting.key, "operator") == 0)
 			return !setting.is_default;
 	return false;
@@ -168,9 +168,9 @@ static bool await_socket(struct cli_station *station, enum hands hands, bool fil
 		}
 		if (settled)
 			break;
-		if (hands != PEOPLE && !has_operator(socket->bench) && !cli_signal_caught()) {
+		if (hands != PEOPLE && !has_operator(socket->sim) && !cli_signal_caught()) {
 			say(station, NOR_NOTE,
-			    "nobody on the bench brings another chip; --count N or `sim set "
+			    "nobody on the simulator brings another chip; --count N or `sim set "
 			    "operator=N` rehearses a loop");
 			break;
 		}
@@ -181,13 +181,13 @@ static bool await_socket(struct cli_station *station, enum hands hands, bool fil
 
 static bool swap_chip(struct cli_station *station)
 {
-	struct bench_error cause;
+	struct sim_error cause;
 	struct nor_error error;
 
-	/* A dry run leaves the bench its chip. */
-	if (station->line->dry_run || bench_swap_chip(station->socket.bench, &cause))
+	/* A dry run leaves the simulator its chip. */
+	if (station->line->dry_run || sim_swap_chip(station->socket.sim, &cause))
 		return true;
-	cli_fail_bench(&error, &cause);
+	cli_fail_sim(&error, &cause);
 	give_up(station, &error);
 	return false;
 }
@@ -195,10 +195,10 @@ static bool swap_chip(struct cli_station *station)
 static void loop(struct cli_station *station)
 {
 	struct cli_line *line = station->line;
-	const struct bench *bench = station->socket.bench;
-	enum hands hands = !bench				  ? PEOPLE
-			   : line->wanted && !has_operator(bench) ? OUR_OWN
-								  : BENCH_OPERATOR;
+	const struct sim *sim = station->socket.sim;
+	enum hands hands = !sim					? PEOPLE
+			   : line->wanted && !has_operator(sim) ? OUR_OWN
+								: SIM_OPERATOR;
 
 	cli_display_activity(&line->display, station->index, "", "ready", -1);
 	if (!line->display.is_live && hands == PEOPLE)

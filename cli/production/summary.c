@@ -33,8 +33,8 @@ static void add_counters(json_t *sums, json_t *counters)
 	}
 }
 
-/* The benches ran side by side: their counters add up, but the time is that of the slowest. */
-static void report_bench(struct cli_report *report, json_t *of_station, json_t *socket)
+/* The simulators ran side by side: their counters add up, but the time is that of the slowest. */
+static void report_sim(struct cli_report *report, json_t *of_station, json_t *socket)
 {
 	json_t *seconds = json_object_get(of_station, "bench_seconds");
 	json_t *counters = json_object_get(of_station, "bench");
@@ -68,7 +68,7 @@ static json_t *report_station(struct cli_report *report, const struct cli_statio
 		cli_set(report, "chip", json_incref(chip));
 	if (station->chip_changed)
 		cli_set(report, "chip_changed", json_true());
-	report_bench(report, station->report.result, socket);
+	report_sim(report, station->report.result, socket);
 	return socket;
 }
 
@@ -151,7 +151,7 @@ static bool check_complete(const struct cli_line *line, uint64_t units, struct n
 	if (cli_signal_caught())
 		nor_fail(error, NOR_ERR_INTERRUPTED, "run it again for the rest", "interrupted");
 	else
-		nor_fail(error, NOR_ERR_CHIP, "give the bench more with `sim set operator=N`",
+		nor_fail(error, NOR_ERR_CHIP, "give the simulator more with `sim set operator=N`",
 			 "no chip came");
 	nor_error_append(error, " after %" PRIu64, units);
 	if (line->wanted)

@@ -35,10 +35,10 @@ static bool begin_pass(struct cli_pass *pass, struct cli_station *station, struc
 		"{s:b, s:o, s:n, s:n, s:n, s:n, s:b, s:o, s:o, s:{s:o, s:s}, s:o, s:f, s:n}", "ok",
 		false, "time", time_now(), "serial", "row", "factory_id", "chip", "chip_changed",
 		false, "adapter", cli_json_text(station->adapter[0] ? station->adapter : NULL),
-		"sim", cli_json_text(station->plan.bench_path), "job", "path",
+		"sim", cli_json_text(station->plan.sim_path), "job", "path",
 		cli_json_text(job->path), "sha256", job->sha256, "images",
 		json_deep_copy(job->images), "duration_seconds", 0.0, "error");
-	if (!station->adapter[0] && !station->plan.bench_path && station->plan.choice.type)
+	if (!station->adapter[0] && !station->plan.sim_path && station->plan.choice.type)
 		json_object_set_new(pass->record, "adapter", cli_json_text(station->name));
 	return (pass->record && pass->steps) || nor_fail_memory(error);
 }

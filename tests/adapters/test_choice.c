@@ -193,8 +193,7 @@ static void chip_selects_of_one_ft4222h_are_not_shared(void **state)
 	wires_build(&rig, WIRES_SERIAL_CHIP, (struct wiring){ "ft4222h", "spi" });
 	rig_set(&rig, "mode", "2");
 	wires_open(&rig, "cs=1");
-	assert_null(
-		adapter_open(bench_usb_host(rig.bench), &other, ADAPTER_BOARD_SPI, MHZ(1), &fault));
+	assert_null(adapter_open(sim_usb_host(rig.sim), &other, ADAPTER_BOARD_SPI, MHZ(1), &fault));
 	assert_int_equal(fault.kind, ADAPTER_BUSY);
 	rig_close(&rig);
 	wires_open(&rig, "cs=2");

@@ -59,7 +59,7 @@ static bool run_job(struct rig *rig, const uint8_t *data, size_t read_bytes, siz
 {
 	struct adapter_fault fault;
 
-	if (!wires_try_open(rig, NULL, bench_recipe(rig->bench)->board, MHZ(40), &fault))
+	if (!wires_try_open(rig, NULL, sim_recipe(rig->sim)->board, MHZ(40), &fault))
 		return false;
 
 	struct x16_bus *x16 = adapter_x16_bus(rig->adapter);
@@ -143,7 +143,7 @@ static void a_run_cut_at_any_transfer_fails_and_the_next_works(void **state)
 /* Leaves the engine as a process would that died after sending these bytes. */
 static void leave_behind(struct rig *rig, const uint8_t *bytes, size_t length)
 {
-	struct usb_host *host = bench_usb_host(rig->bench);
+	struct usb_host *host = sim_usb_host(rig->sim);
 	struct adapter_listing listings[USB_MAX_DEVICES];
 	struct adapter_fault fault;
 	size_t count;
@@ -195,7 +195,7 @@ static void the_engine_is_recovered_from_any_state(void **state)
 		leave_behind(&rig, leftovers[i].bytes, leftovers[i].length);
 		wires_open(&rig, NULL);
 		check_read(&rig, KIB(1));
-		assert_int_equal(bench_counters(rig.bench)->programs, 0);
+		assert_int_equal(sim_counters(rig.sim)->programs, 0);
 		rig_finish(&rig);
 	}
 }
@@ -235,7 +235,7 @@ static void expanders_are_recovered_from_any_mode(void **state)
 		rig_close(&rig);
 		wires_open(&rig, NULL);
 		check_read(&rig, KIB(1));
-		assert_int_equal(bench_counters(rig.bench)->resets, 0);
+		assert_int_equal(sim_counters(rig.sim)->resets, 0);
 		rig_finish(&rig);
 	}
 }

@@ -1,4 +1,4 @@
-/* The SPI bus of every adapter, against the bench's SST26WF016B (Microchip DS20005013). */
+/* The SPI bus of every adapter, against the simulator's SST26WF016B (Microchip DS20005013). */
 #include <string.h>
 
 #include "tests/adapters/wires.h"
@@ -150,7 +150,7 @@ static void check_read(struct rig *rig, struct read_command read)
 		.in = { read.lanes[2], got, sizeof(got) },
 	};
 	struct spi_bus *bus = adapter_spi_bus(rig->adapter);
-	const uint64_t *carried = &bench_counters(rig->bench)->bytes_on_lanes[op.in.lanes / 2];
+	const uint64_t *carried = &sim_counters(rig->sim)->bytes_on_lanes[op.in.lanes / 2];
 	uint64_t before = *carried;
 
 	assert_true(spi_bus_supports(bus, &op));
@@ -201,7 +201,7 @@ static void a_flush_does_not_disturb_a_change_of_state(void **state)
 		wires_command(&rig, 4, RESET_ENABLE);
 		wires_command(&rig, 4, RESET);
 		wires_flush(&rig);
-		assert_int_equal(bench_counters(rig.bench)->resets, 1);
+		assert_int_equal(sim_counters(rig.sim)->resets, 1);
 		rig_finish(&rig);
 	}
 }
@@ -278,7 +278,7 @@ static void slow_work_does_not_miss_the_deadline(void **state)
 	wires_read(&rig, 0, got, sizeof(got));
 	wires_flush(&rig);
 	assert_memory_equal(got, rig_array(&rig), sizeof(got));
-	assert_in_range(bench_seconds(rig.bench), 92, 93);
+	assert_in_range(sim_seconds(rig.sim), 92, 93);
 	rig_finish(&rig);
 }
 

@@ -1,4 +1,4 @@
-/* The USB stream on a port that echoes, with the habits and failures that the bench lacks. */
+/* The USB stream on a port that echoes, with the habits and failures that the simulator lacks. */
 #include <string.h>
 
 #include "adapters/usb/stream.h"

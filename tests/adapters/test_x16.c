@@ -80,7 +80,7 @@ static void an_erase_shows_on_the_toggle_bit_and_on_ready(void **state)
 		assert_true((status[0] ^ status[2]) & 0x40);
 		assert_int_equal(pins[0], ALL_PINS & ~X16_PIN_READY);
 		assert_int_equal(pins[1], ALL_PINS);
-		assert_int_equal(bench_seconds(rig.bench) < 0.1, bus->waits_on_ready);
+		assert_int_equal(sim_seconds(rig.sim) < 0.1, bus->waits_on_ready);
 		rig_finish(&rig);
 	}
 }
@@ -111,7 +111,7 @@ static void reset_and_wp_are_only_ever_pulled_low(void **state)
 			bus->ops->queue_sense(bus, &pins[j]);
 		wires_flush(&rig);
 		assert_true(bytes_all_equal(pins, sizeof(pins), ALL_PINS & ~X16_PIN_WP));
-		assert_int_equal(bench_counters(rig.bench)->resets, 1);
+		assert_int_equal(sim_counters(rig.sim)->resets, 1);
 		rig_finish(&rig);
 	}
 }
@@ -206,7 +206,7 @@ static void a_word_costs_what_its_shortest_sequence_does(void **state)
 		for (uint32_t j = 0; j < words; j++)
 			wires_program_word(bus, 0x40000 + j, (uint16_t)random_next(&seed));
 		wires_flush(&rig);
-		assert_int_equal(bench_counters(rig.bench)->programs, words);
+		assert_int_equal(sim_counters(rig.sim)->programs, words);
 		assert_in_range((adapter_now_ns(rig.adapter) - start_ns) / words,
 				WIRES_WORD_PROGRAM_NS, most_ns[i]);
 		rig_finish(&rig);

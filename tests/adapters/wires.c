@@ -13,7 +13,7 @@ enum {
 
 void wires_build(struct rig *rig, const char *chip, struct wiring wiring)
 {
-	rig_build(rig, (struct bench_recipe){
+	rig_build(rig, (struct sim_recipe){
 			       .chip = chip, .adapter = wiring.adapter, .board = wiring.board });
 }
 
@@ -32,8 +32,7 @@ bool wires_try_open(struct rig *rig, const char *choice, const char *board, uint
 
 	assert_no_fault(!choice || adapter_choice_parse(choice, &parsed, fault), fault);
 	assert_no_fault(adapter_board_parse(board, &parsed_board, fault), fault);
-	rig->adapter =
-		adapter_open(bench_usb_host(rig->bench), &parsed, parsed_board, clock_hz, fault);
+	rig->adapter = adapter_open(sim_usb_host(rig->sim), &parsed, parsed_board, clock_hz, fault);
 	return rig->adapter != NULL;
 }
 
@@ -41,9 +40,8 @@ void wires_open(struct rig *rig, const char *choice)
 {
 	struct adapter_fault fault;
 
-	assert_no_fault(
-		wires_try_open(rig, choice, bench_recipe(rig->bench)->board, MHZ(40), &fault),
-		&fault);
+	assert_no_fault(wires_try_open(rig, choice, sim_recipe(rig->sim)->board, MHZ(40), &fault),
+			&fault);
 }
 
 bool wires_try_flush(struct rig *rig, struct adapter_fault *fault)

@@ -1,4 +1,4 @@
-/* Talking to a bench's chip through the bare buses, with no driver in between. */
+/* Talking to a simulator's chip through the bare buses, with no driver in between. */
 #pragma once
 
 #include "adapters/adapter.h"
@@ -23,10 +23,10 @@ void wires_build(struct rig *rig, const char *chip, struct wiring wiring);
 /* Puts seeded random bytes in the first `length` cells. */
 void wires_fill(struct rig *rig, size_t length);
 
-/* `choice` is as for -a, or NULL. `board` need not be the bench's. */
+/* `choice` is as for -a, or NULL. `board` need not be the simulator's. */
 bool wires_try_open(struct rig *rig, const char *choice, const char *board, uint32_t clock_hz,
 		    struct adapter_fault *fault);
-/* With the bench's own board, as fast as it goes. */
+/* With the simulator's own board, as fast as it goes. */
 void wires_open(struct rig *rig, const char *choice);
 /* Flushes whichever bus the board has. */
 bool wires_try_flush(struct rig *rig, struct adapter_fault *fault);

@@ -53,7 +53,7 @@ class Manual(Case):
         said = done.stdout.decode(errors="replace")
         self.assertEqual(done.returncode, 0, said[-2000:])
         # These would pass unseen in a pipeline, or where an example expects a failure.
-        self.assertEqual(re.findall(r".*(?:bench violation:|Sanitizer|runtime error:).*", said), [])
+        self.assertEqual(re.findall(r".*(?:simulator violation:|Sanitizer|runtime error:).*", said), [])
 
     def test_each_page_s_shell_blocks_run_in_turn(self):
         examples = {page: re.findall(r"(?ms)^ *```sh\n(.*?)^ *```$", page.read_text())

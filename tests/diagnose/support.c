@@ -11,11 +11,11 @@ bool is_sampled(uint64_t *seed, uint32_t share)
 
 void setup_build(struct rig *rig, struct setup setup)
 {
-	rig_build(rig, (struct bench_recipe){ .chip = setup.chip,
-					      .adapter = setup.adapter,
-					      .board = setup.board,
-					      .traits = setup.traits,
-					      .seed = 1 });
+	rig_build(rig, (struct sim_recipe){ .chip = setup.chip,
+					    .adapter = setup.adapter,
+					    .board = setup.board,
+					    .traits = setup.traits,
+					    .seed = 1 });
 }
 
 void fill_with_data(struct rig *rig)
@@ -47,7 +47,7 @@ void mend(struct rig *rig)
 
 	rig->state_folder = test_scratch("mended-%u", mended++);
 	rig_set(rig, "faults", "off");
-	bench_power_cycle(rig->bench);
+	sim_power_cycle(rig->sim);
 }
 
 bool run_selftest(struct rig *rig, bool destructive, struct nor_findings *findings)
@@ -79,8 +79,8 @@ enum naming judge_findings(struct rig *rig, struct line_fault fault, bool passed
 	    rig->error.kind == NOR_ERR_OPERATION &&
 	    (found->kind == fault.kind || (is_stuck && found->kind == LINE_DEAD)))
 		return NAMED;
-	fail_msg("%s on %s: %s, but the test says: %s (%s)", bench_recipe(rig->bench)->chip,
-		 bench_recipe(rig->bench)->board, nor_describe_line_fault(&fault).text,
+	fail_msg("%s on %s: %s, but the test says: %s (%s)", sim_recipe(rig->sim)->chip,
+		 sim_recipe(rig->sim)->board, nor_describe_line_fault(&fault).text,
 		 nor_describe_line_fault(found).text, passed ? "" : rig->error.message);
 	return UNSEEN;
 }

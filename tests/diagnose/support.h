@@ -1,4 +1,4 @@
-/* Self-tests on a bench in memory, and what they should find. */
+/* Self-tests on a simulator in memory, and what they should find. */
 #pragma once
 
 #include "core/selftest/selftest.h"

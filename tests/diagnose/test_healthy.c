@@ -1,4 +1,4 @@
-/* A sound bench passes the self-test, which changes only what it says. */
+/* A sound simulator passes the self-test, which changes only what it says. */
 #include <string.h>
 
 #include "core/protect/access.h"
@@ -43,7 +43,7 @@ static size_t assert_passes(struct rig *rig, bool destructive)
 	struct nor_findings findings;
 
 	if (!run_selftest(rig, destructive, &findings))
-		fail_msg("%s: %s", bench_recipe(rig->bench)->chip, rig->error.message);
+		fail_msg("%s: %s", sim_recipe(rig->sim)->chip, rig->error.message);
 	assert_int_equal(rig->device.changed, findings.erased_count > 0);
 	assert_true(destructive || (findings.unproved_count && !findings.erased_count));
 	for (size_t i = 0; i < findings.erased_count; i++)
@@ -52,8 +52,8 @@ static size_t assert_passes(struct rig *rig, bool destructive)
 	assert_true(memcmp(before, rig_array(rig), size) == 0);
 	test_free(before);
 	assert_int_equal(hash_locks(rig), locks);
-	assert_int_equal(bench_counters(rig->bench)->one_way_commands, 0);
-	assert_int_equal(bench_counters(rig->bench)->resets, 0);
+	assert_int_equal(sim_counters(rig->sim)->one_way_commands, 0);
+	assert_int_equal(sim_counters(rig->sim)->resets, 0);
 	return findings.erased_count;
 }
 

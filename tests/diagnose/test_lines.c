@@ -33,8 +33,8 @@ static void expect(struct rig *rig, const char *key, unsigned line, unsigned oth
 	enum naming naming = try_fault(rig, key, line, other, destructive);
 
 	if (naming != expected)
-		fail_msg("%s, %s %s with %u: naming %d, not %d", bench_recipe(rig->bench)->chip,
-			 key, line_name(line).text, other, naming, expected);
+		fail_msg("%s, %s %s with %u: naming %d, not %d", sim_recipe(rig->sim)->chip, key,
+			 line_name(line).text, other, naming, expected);
 }
 
 static void the_expanders_name_every_stuck_line_by_themselves(void **state)
@@ -49,7 +49,7 @@ static void the_expanders_name_every_stuck_line_by_themselves(void **state)
 			    (struct setup){ "SST39VF200A", adapters[level], "mcp23s17", NULL });
 		for (unsigned line = 0; line < LINE_SIO0; line++)
 			expect(&rig, "stuck", line, level, false, NAMED);
-		assert_int_equal(bench_counters(rig.bench)->array_bytes_read, 0);
+		assert_int_equal(sim_counters(rig.sim)->array_bytes_read, 0);
 		rig_finish(&rig);
 	}
 }
@@ -118,7 +118,7 @@ static void the_plain_test_finds_what_it_can_and_changes_nothing(void **state)
 	expect(&rig, "swap", A(2), A(8), false, NAMED);
 	expect(&rig, "swap", LINE_DQ0 + 4, LINE_DQ0 + 5, false, SUSPECTED);
 
-	const struct bench_counters *counters = bench_counters(rig.bench);
+	const struct sim_counters *counters = sim_counters(rig.sim);
 
 	assert_int_equal(counters->programs + counters->sector_erases + counters->block_erases +
 				 counters->chip_erases + counters->resets +
@@ -203,7 +203,7 @@ static void every_swap_that_the_chip_can_show_is_named(void **state)
 				expect(&rig, "swap", line, other, true, NAMED);
 		}
 	}
-	assert_int_equal(bench_counters(rig.bench)->one_way_commands, 0);
+	assert_int_equal(sim_counters(rig.sim)->one_way_commands, 0);
 	rig_finish(&rig);
 }
 

@@ -99,7 +99,7 @@ static void a_clip_that_slips_at_any_transfer_is_never_a_wrong_success(void **st
 		setup_build(&rig, setups[i / JOB_COUNT]);
 		assert_int_equal(run_job(&rig, job), job != VERIFY && job != BLANK_CHECK);
 
-		uint64_t transfers = bench_counters(rig.bench)->usb_transfers;
+		uint64_t transfers = sim_counters(rig.sim)->usb_transfers;
 
 		/* The job is at the end, after an opening that is the same for all. */
 		for (uint64_t transfer = 1; transfer <= transfers; transfer++) {
@@ -132,7 +132,7 @@ static void a_clip_that_slips_in_a_self_test_is_blamed_on_no_line(void **state)
 		fill_with_data(&rig);
 		assert_ok(run_selftest(&rig, true, &findings), &rig.error);
 
-		uint64_t transfers = bench_counters(rig.bench)->usb_transfers;
+		uint64_t transfers = sim_counters(rig.sim)->usb_transfers;
 
 		for (uint64_t transfer = 1; transfer <= transfers; transfer++) {
 			if (!is_sampled(&seed, (uint32_t)transfers / 16))
@@ -204,8 +204,8 @@ static void an_unsound_clock_that_is_insisted_on_is_refused(void **state)
 			if (rig.error.kind != NOR_ERR_OPERATION)
 				fail_msg("%s", rig.error.message);
 		}
-		assert_int_equal(bench_counters(rig.bench)->programs, 0);
-		assert_int_equal(bench_counters(rig.bench)->sector_erases, 0);
+		assert_int_equal(sim_counters(rig.sim)->programs, 0);
+		assert_int_equal(sim_counters(rig.sim)->sector_erases, 0);
 		rig_finish(&rig);
 	}
 }
@@ -239,14 +239,14 @@ static void a_chip_that_stays_busy_is_given_up_on_once(void **state)
 		assert_false(run_job(&rig, WRITE));
 		assert_int_equal(rig.error.kind, NOR_ERR_OPERATION);
 		assert_non_null(strstr(rig.error.message, "still busy"));
-		assert_true(bench_seconds(rig.bench) < 1);
+		assert_true(sim_seconds(rig.sim) < 1);
 		rig_assert_no_violation(&rig);
 
 		/* Not knowing the make, the next run tries AMD's remedy: a violation. */
 		if (setups[i].board) {
 			assert_false(rig_try_open(&rig));
 			assert_non_null(strstr(rig.error.message, "still busy after 30 s"));
-			assert_true(bench_seconds(rig.bench) < 35);
+			assert_true(sim_seconds(rig.sim) < 35);
 		}
 		rig_discard(&rig);
 	}
@@ -267,8 +267,8 @@ static void an_array_of_zeros_opens_at_once(void **state)
 		setup_build(&rig, zeroed[i]);
 		memset(rig_array(&rig), 0, rig_size(&rig));
 		rig_open(&rig);
-		assert_true(bench_seconds(rig.bench) < 0.2);
-		assert_int_equal(bench_counters(rig.bench)->programs, 0);
+		assert_true(sim_seconds(rig.sim) < 0.2);
+		assert_int_equal(sim_counters(rig.sim)->programs, 0);
 		rig_finish(&rig);
 	}
 }

@@ -6,7 +6,7 @@
 
 const char *const cut_faults[CUT_KINDS] = { "unplug-at", "power-cut-at", "kill-at", "slip-at" };
 
-/* For the signal handler, which the bench calls directly. */
+/* For the signal handler, which the simulator calls directly. */
 static struct {
 	struct rig *rig;
 	bool had_file;
@@ -39,8 +39,8 @@ static void note_rescue_file(int number)
 }
 
 /*
- * A bench in memory lets a killed run go on, and tidy its rescue file. So a signal at each of the
- * run's last transfers notes the file, and whatever is stored after the last of them is undone.
+ * A simulator in memory lets a killed run go on, and tidy its rescue file. So a signal at each of
+ * the run's last transfers notes the file, and whatever is stored after the last of them is undone.
  */
 static void prepare_for_death(struct rig *rig, const char *transfer)
 {
@@ -64,7 +64,7 @@ static void undo_afterlife(struct rig *rig)
 
 bool cut_whole_run(struct rig *rig, const struct nor_image *image, enum cut cut, uint32_t transfer)
 {
-	uint64_t before = bench_counters(rig->bench)->usb_transfers;
+	uint64_t before = sim_counters(rig->sim)->usb_transfers;
 	char number[16];
 
 	snprintf(number, sizeof(number), "%u", transfer);
@@ -73,7 +73,7 @@ bool cut_whole_run(struct rig *rig, const struct nor_image *image, enum cut cut,
 		prepare_for_death(rig, number);
 
 	bool succeeded = try_whole_run(rig, image);
-	bool struck = bench_counters(rig->bench)->usb_transfers - before >= transfer;
+	bool struck = sim_counters(rig->sim)->usb_transfers - before >= transfer;
 
 	rig_set(rig, "interrupt-at", "off");
 	signal(SIGINT, SIG_DFL);
@@ -86,7 +86,7 @@ bool cut_whole_run(struct rig *rig, const struct nor_image *image, enum cut cut,
 				       : !succeeded && rig->error.kind == NOR_ERR_ADAPTER;
 
 	if (struck ? !as_expected : !succeeded)
-		fail_msg("%s; %s=%u: %s", name_bench(rig).text, cut_faults[cut], transfer,
+		fail_msg("%s; %s=%u: %s", name_sim(rig).text, cut_faults[cut], transfer,
 			 succeeded ? "the cut run succeeded" : rig->error.message);
 	return struck;
 }

@@ -1,4 +1,4 @@
-/* Runs that are cut short, on a bench in memory. */
+/* Runs that are cut short, on a simulator in memory. */
 #pragma once
 
 #include "tests/engine/support.h"

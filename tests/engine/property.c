@@ -142,7 +142,7 @@ static void check_round(struct trial *trial, enum shape shape, const char *timin
 		 timing);
 	rig_set(rig, "timing", timing);
 	if (!try_write(rig, &trial->image, NULL))
-		fail_msg("%s; %s: %s", name_bench(rig).text, when, rig->error.message);
+		fail_msg("%s; %s: %s", name_sim(rig).text, when, rig->error.message);
 	nor_image_read(&trial->image, 0, trial->expected, rig_size(rig));
 	assert_cells(rig, trial->expected, when);
 	assert_int_equal(find_rescue_files(rig, NULL), 0);
@@ -156,7 +156,7 @@ void check_write_property(struct rig *rig, unsigned rounds, uint64_t *random)
 	uint32_t first_shape = pick(&trial, SHAPE_COUNT);
 
 	if (!rig_try_open(rig))
-		fail_msg("%s: %s", name_bench(rig).text, rig->error.message);
+		fail_msg("%s: %s", name_sim(rig).text, rig->error.message);
 	scramble_locks(rig, random);
 
 	struct nor_locks found = read_locks(rig);

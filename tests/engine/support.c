@@ -10,10 +10,10 @@
 /* A prime, so that no two addresses a power of two apart hold copies of each other. */
 #define TILE_BYTES 262147
 
-struct bench_name name_bench(struct rig *rig)
+struct sim_name name_sim(struct rig *rig)
 {
-	const struct bench_recipe *recipe = bench_recipe(rig->bench);
-	struct bench_name name;
+	const struct sim_recipe *recipe = sim_recipe(rig->sim);
+	struct sim_name name;
 
 	snprintf(name.text, sizeof(name.text), "%s %s, %s, %s, %s I/O", recipe->chip,
 		 recipe->traits ? recipe->traits : "", recipe->adapter, recipe->board,
@@ -43,7 +43,7 @@ void assert_cells(struct rig *rig, const uint8_t *expected, const char *when)
 		return;
 	while (cells[at] == expected[at])
 		at++;
-	fail_msg("%s; %s: 0x%06zx holds %02x, not %02x", name_bench(rig).text, when, at, cells[at],
+	fail_msg("%s; %s: 0x%06zx holds %02x, not %02x", name_sim(rig).text, when, at, cells[at],
 		 expected[at]);
 }
 
@@ -97,9 +97,8 @@ void assert_locks(struct rig *rig, const struct nor_locks *expected, const char 
 		if (now->write_locked_by != then->write_locked_by ||
 		    now->read_locked != then->read_locked || now->setting != then->setting)
 			fail_msg("%s; %s: the locks at 0x%06x are %u and %d, not %u and %d",
-				 name_bench(rig).text, when, now->range.offset,
-				 now->write_locked_by, now->read_locked, then->write_locked_by,
-				 then->read_locked);
+				 name_sim(rig).text, when, now->range.offset, now->write_locked_by,
+				 now->read_locked, then->write_locked_by, then->read_locked);
 	}
 	nor_locks_free(&locks);
 }

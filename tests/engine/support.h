@@ -4,11 +4,11 @@
 #include "core/engine/write.h"
 #include "tests/support/rig.h"
 
-struct bench_name {
+struct sim_name {
 	char text[200];
 };
 
-struct bench_name name_bench(struct rig *rig);
+struct sim_name name_sim(struct rig *rig);
 
 /* Fills the cells with seeded bytes, and returns a copy that the caller frees. */
 uint8_t *fill_cells(struct rig *rig, uint64_t seed);

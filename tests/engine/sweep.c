@@ -55,7 +55,7 @@ static void start_afresh(struct sweep *sweep)
 {
 	uint64_t random = 1;
 
-	bench_power_cycle(sweep->rig.bench);
+	sim_power_cycle(sweep->rig.sim);
 	memcpy(rig_array(&sweep->rig), sweep->old, WINDOW_BYTES);
 	rig_open(&sweep->rig);
 	scramble_locks(&sweep->rig, &random);
@@ -63,8 +63,7 @@ static void start_afresh(struct sweep *sweep)
 
 static uint32_t transfers_so_far(const struct sweep *sweep)
 {
-	return (uint32_t)(bench_counters(sweep->rig.bench)->usb_transfers -
-			  sweep->transfers_before);
+	return (uint32_t)(sim_counters(sweep->rig.sim)->usb_transfers - sweep->transfers_before);
 }
 
 static void note_phase(void *user, const char *activity, uint64_t done, uint64_t total)
@@ -81,7 +80,7 @@ static void survey_whole_run(struct sweep *sweep)
 {
 	struct rig *rig = &sweep->rig;
 
-	sweep->transfers_before = bench_counters(rig->bench)->usb_transfers;
+	sweep->transfers_before = sim_counters(rig->sim)->usb_transfers;
 	sweep->activity = "";
 	rig->context.progress = note_phase;
 	assert_ok(try_whole_run(rig, &sweep->image), &rig->error);
@@ -153,8 +152,8 @@ static void run_again_and_check(struct sweep *sweep, bool lost_power)
 			assert_locks(rig, &sweep->found, sweep->when);
 		rig_close(rig);
 	}
-	if (bench_counters(rig->bench)->violations)
-		fail_msg("after %s: %s", sweep->when, bench_violation(rig->bench, 0));
+	if (sim_counters(rig->sim)->violations)
+		fail_msg("after %s: %s", sweep->when, sim_violation(rig->sim, 0));
 }
 
 static void cut_first_run(struct sweep *sweep, enum cut cut, uint32_t transfer)

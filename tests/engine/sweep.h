@@ -11,7 +11,7 @@
 
 struct sweep_place {
 	const char *name;
-	struct bench_recipe recipe;
+	struct sim_recipe recipe;
 	enum nor_io io;
 	/* Cuts of each kind in each phase (opening, comparing, saving, ...), or EVERY_TRANSFER. */
 	uint32_t cuts;

@@ -18,7 +18,7 @@ struct scene {
 /* A signal handler and a driver's calls are given nothing of ours. */
 static struct scene scene;
 
-static struct rig *set_scene(struct bench_recipe recipe, struct nor_range range)
+static struct rig *set_scene(struct sim_recipe recipe, struct nor_range range)
 {
 	uint64_t random = 1;
 
@@ -95,7 +95,7 @@ static size_t write_until_signal(uint64_t transfer, bool *finished)
 
 static void a_signal_ends_a_write_between_erase_units(void **state)
 {
-	static const struct bench_recipe recipes[] = {
+	static const struct sim_recipe recipes[] = {
 		{ .chip = "SST26WF040B" },
 		{ .chip = "SST39VF801C" },
 	};
@@ -137,14 +137,14 @@ static void hurry_once_writing(void *user, const char *activity, uint64_t done, 
 
 static void a_second_ctrl_c_leaves_the_unit_to_the_rescue_file(void **state)
 {
-	struct rig *rig = set_scene((struct bench_recipe){ .chip = "SST26VF020A" },
+	struct rig *rig = set_scene((struct sim_recipe){ .chip = "SST26VF020A" },
 				    (struct nor_range){ 1, KIB(256) - 2 });
 
 	(void)state;
 	rig->context.progress = hurry_once_writing;
 	rig_open(rig);
 	assert_write_fails(NOR_ERR_INTERRUPTED, "are safe in");
-	assert_int_equal(bench_counters(rig->bench)->chip_erases, 1);
+	assert_int_equal(sim_counters(rig->sim)->chip_erases, 1);
 	assert_int_equal(rig_array(rig)[KIB(256) - 1], 0xff);
 
 	rig->context.progress = NULL;
@@ -165,7 +165,7 @@ static void replace_driver(struct rig *rig)
 /* As where WP# is grounded at the socket and not wired to the board. */
 static struct rig *set_scene_with_unseen_wp(const char *chip, struct nor_range range)
 {
-	struct rig *rig = set_scene((struct bench_recipe){ .chip = chip }, range);
+	struct rig *rig = set_scene((struct sim_recipe){ .chip = chip }, range);
 
 	rig_set(rig, "wp", "low");
 	replace_driver(rig);
@@ -218,7 +218,7 @@ static void an_unseen_wp_only_rules_out_the_chip_erase_if_the_boot_block_matches
 	nor_image_read(&scene.image, 0, scene.wanted, MIB(1));
 	assert_ok(try_write(rig, &scene.image, NULL), &rig->error);
 	assert_cells(rig, scene.wanted, "with WP# low");
-	assert_int_equal(bench_counters(rig->bench)->chip_erases, 0);
+	assert_int_equal(sim_counters(rig->sim)->chip_erases, 0);
 	end_scene();
 }
 
@@ -235,7 +235,7 @@ static bool erase_only_the_end(struct nor_device *device, const struct nor_erase
 
 static void a_half_done_erase_is_not_taken_for_a_dropped_one(void **state)
 {
-	struct rig *rig = set_scene((struct bench_recipe){ .chip = "SST26WF040B" },
+	struct rig *rig = set_scene((struct sim_recipe){ .chip = "SST26WF040B" },
 				    (struct nor_range){ 0x11000, 100 });
 
 	(void)state;
@@ -255,7 +255,7 @@ static void a_worn_cell_fails_the_write_and_spares_its_neighbours(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cells); i++) {
-		struct rig *rig = set_scene((struct bench_recipe){ .chip = "SST26WF040B" },
+		struct rig *rig = set_scene((struct sim_recipe){ .chip = "SST26WF040B" },
 					    (struct nor_range){ 0x11000, 1 });
 
 		scene.image.segments[0].data[0] = 0x01;
@@ -275,7 +275,7 @@ static void a_worn_cell_fails_the_write_and_spares_its_neighbours(void **state)
 
 static void a_dead_address_line_is_no_success(void **state)
 {
-	struct rig *rig = set_scene((struct bench_recipe){ .chip = "SST39VF1601" },
+	struct rig *rig = set_scene((struct sim_recipe){ .chip = "SST39VF1601" },
 				    (struct nor_range){ 0x61000, 100 });
 
 	(void)state;
@@ -291,7 +291,7 @@ static void a_chip_that_stays_busy_fails_and_is_mended_later(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(chips); i++) {
-		struct rig *rig = set_scene((struct bench_recipe){ .chip = chips[i] },
+		struct rig *rig = set_scene((struct sim_recipe){ .chip = chips[i] },
 					    (struct nor_range){ 0x11001, 100 });
 
 		rig_open(rig);
@@ -299,7 +299,7 @@ static void a_chip_that_stays_busy_fails_and_is_mended_later(void **state)
 		assert_write_fails(NOR_ERR_OPERATION, "still busy");
 		rig_try_close(rig);
 		rig_set(rig, "busy", "off");
-		bench_power_cycle(rig->bench);
+		sim_power_cycle(rig->sim);
 		assert_ok(try_whole_run(rig, &scene.image), &rig->error);
 		assert_cells(rig, scene.wanted, "after a power cycle");
 		end_scene();
@@ -309,7 +309,7 @@ static void a_chip_that_stays_busy_fails_and_is_mended_later(void **state)
 /* Which of its locks are permanent, an SST26 shows only while all of them are cleared. */
 static struct rig *set_scene_with_rom(struct nor_range range)
 {
-	struct rig *rig = set_scene((struct bench_recipe){ .chip = "SST26WF080B" }, range);
+	struct rig *rig = set_scene((struct sim_recipe){ .chip = "SST26WF080B" }, range);
 
 	rig_open(rig);
 	assert_ok(nor_protect_rom(&rig->device, (struct nor_range){ KIB(64), KIB(64) }, false,
@@ -363,12 +363,12 @@ static void no_cut_opens_a_chip_that_has_permanent_locks(void **state)
 
 static void a_clip_that_slips_while_a_cfi_part_is_identified_is_noticed(void **state)
 {
-	const struct bench_recipe recipe = { .chip = "generic-amd", .traits = "blocks=32x4K" };
+	const struct sim_recipe recipe = { .chip = "generic-amd", .traits = "blocks=32x4K" };
 	struct rig *rig = set_scene(recipe, (struct nor_range){ 0, 1 });
 
 	(void)state;
 	rig_open(rig);
-	for (uint32_t transfer = (uint32_t)bench_counters(rig->bench)->usb_transfers; transfer;
+	for (uint32_t transfer = (uint32_t)sim_counters(rig->sim)->usb_transfers; transfer;
 	     transfer--) {
 		rig_try_close(rig);
 		assert_true(cut_whole_run(rig, &scene.image, SLIP, transfer));

@@ -24,8 +24,8 @@ static void the_sst26wf016b_on_both_adapters_in_every_io_mode(void **state)
 		for (size_t adapter = 0; adapter < ARRAY_LEN(adapters); adapter++) {
 			for (enum nor_io io = NOR_IO_AUTO; io <= NOR_IO_SQI; io++) {
 				rig_build(&rig,
-					  (struct bench_recipe){ .chip = chips[chip],
-								 .adapter = adapters[adapter] });
+					  (struct sim_recipe){ .chip = chips[chip],
+							       .adapter = adapters[adapter] });
 				rig.options.io = io;
 				check_write_property(&rig, 6, &random);
 			}
@@ -47,9 +47,9 @@ static void the_ten_x16_parts_on_every_adapter_and_board(void **state)
 			continue;
 		parts++;
 		for (size_t pair = 0; pair < ARRAY_LEN(x16_pairs); pair++) {
-			rig_build(&rig, (struct bench_recipe){ .chip = chip->name,
-							       .adapter = x16_pairs[pair].adapter,
-							       .board = x16_pairs[pair].board });
+			rig_build(&rig, (struct sim_recipe){ .chip = chip->name,
+							     .adapter = x16_pairs[pair].adapter,
+							     .board = x16_pairs[pair].board });
 			check_write_property(&rig, 2, &random);
 		}
 	}
@@ -69,7 +69,7 @@ static void every_sibling(void **state)
 
 		if (chip->confidence == NOR_FROM_DATASHEET)
 			continue;
-		rig_build(&rig, (struct bench_recipe){ .chip = chip->name, .adapter = adapter });
+		rig_build(&rig, (struct sim_recipe){ .chip = chip->name, .adapter = adapter });
 		check_write_property(&rig, 6, &random);
 	}
 }

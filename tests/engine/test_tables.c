@@ -1,6 +1,6 @@
 /*
- * Parts that are known only by their SFDP or CFI. Each bench chip serves a real dump under an ID
- * that has no row, and has the real part's geometry, whatever the dump says.
+ * Parts that are known only by their SFDP or CFI. Each simulator chip serves a real dump under an
+ * ID that has no row, and has the real part's geometry, whatever the dump says.
  */
 #include <glob.h>
 #include <stdio.h>
@@ -105,7 +105,7 @@ static void check_dumps(const char *folder, const char *usual_chip, const struct
 			test_read_file(test_sample("%s/%s.bin", folder, dumps[i].name).text);
 
 		print_message("# %s\n", dumps[i].name);
-		rig_build(&rig, (struct bench_recipe){
+		rig_build(&rig, (struct sim_recipe){
 					.chip = dumps[i].chip ? dumps[i].chip : usual_chip,
 					.adapter = serial && i % 2 ? "ft4222h" : "ft232h",
 					.traits = dumps[i].traits,
@@ -134,7 +134,7 @@ static void every_cfi_dump_is_written_safely_or_refused(void **state)
 
 static void generic_chips_with_their_own_tables(void **state)
 {
-	static const struct bench_recipe recipes[] = {
+	static const struct sim_recipe recipes[] = {
 		{ .chip = "generic-spi", .traits = "size=256K" },
 		{ .chip = "generic-spi", .traits = "size=256K,page=64", .adapter = "ft4222h" },
 		{ .chip = "generic-spi", .traits = "size=1M" SST26_ERASE },
@@ -184,9 +184,9 @@ static void a_write_across_16_mib_lands_and_leaves_3_byte_mode(void **state)
 	for (size_t i = 0; i < ARRAY_LEN(traits); i++) {
 		struct nor_image image = { 0 };
 
-		rig_build(&rig, (struct bench_recipe){ .chip = "generic-spi",
-						       .adapter = i % 2 ? "ft4222h" : "ft232h",
-						       .traits = traits[i] });
+		rig_build(&rig, (struct sim_recipe){ .chip = "generic-spi",
+						     .adapter = i % 2 ? "ft4222h" : "ft232h",
+						     .traits = traits[i] });
 
 		uint8_t *expected = fill_cells(&rig, i);
 
@@ -224,7 +224,7 @@ static void build_amd_chip(struct rig *rig, const char *traits)
 		TYPICAL_CHIP_ERASE_WORD = 0x22,
 		LOG2_OF_MS = 10
 	};
-	struct bench_recipe recipe = { .chip = "generic-amd", .traits = traits };
+	struct sim_recipe recipe = { .chip = "generic-amd", .traits = traits };
 	struct byte_buffer table = { 0 };
 
 	rig_build(rig, recipe);
@@ -256,7 +256,7 @@ static void a_cfi_chip_beyond_the_board_s_reach_is_never_chip_erased(void **stat
 		assert_int_equal(strstr(rig.warnings, "more address lines") != NULL, mib == 16);
 		if (test_is_thorough()) {
 			assert_ok(try_write(&rig, &blank, NULL), &rig.error);
-			assert_int_equal(bench_counters(rig.bench)->chip_erases, mib == 8);
+			assert_int_equal(sim_counters(rig.sim)->chip_erases, mib == 8);
 			memset(expected, 0xff, MIB(8));
 		}
 		assert_cells(&rig, expected, "erasing all that can be reached");

@@ -4,8 +4,8 @@ fuzz_support = static_library('fuzz', 'fuzz.c', with_libfuzzer ? [] : 'replay.c'
   dependencies: core)
 
 foreach name : [
-  'bench', 'cfi', 'counter', 'ihex', 'image', 'job', 'layout', 'number', 'rescue', 'sfdp', 'srec',
-  'text', 'values',
+  'cfi', 'counter', 'ihex', 'image', 'job', 'layout', 'number', 'rescue', 'sfdp', 'sim',
+  'srec', 'text', 'values',
 ]
   executable('fuzz_' + name, 'fuzz_' + name + '.c',
     link_with: fuzz_support,

@@ -69,24 +69,24 @@ def image(_):
     return files + [gzip.compress(files[0], 0), gzip.compress(HEX.encode()) * 2]
 
 
-def on_bench(norprog, options, *commands):
-    """Runs commands on a new bench, and returns the files that they leave, by name."""
+def on_simulator(norprog, options, *commands):
+    """Runs commands on a new simulator, and returns the files that they leave, by name."""
     with tempfile.TemporaryDirectory() as scratch:
         for command in commands:
-            subprocess.run([norprog, "--sim", "bench", *options.split(), *command.split()],
+            subprocess.run([norprog, "--sim", "sim", *options.split(), *command.split()],
                            cwd=scratch, env={**os.environ, "XDG_STATE_HOME": scratch},
                            capture_output=True, check=True)
         return {path.name: path.read_bytes() for path in Path(scratch).iterdir() if path.is_file()}
 
 
 def tables(norprog, command, chips):
-    return [on_bench(norprog, f"-c {chip}", f"{command} --raw table")["table"]
+    return [on_simulator(norprog, f"-c {chip}", f"{command} --raw table")["table"]
             for chip in chips] + samples(f"{command}/*.bin")
 
 
-def bench(norprog):
+def sim(norprog):
     serial = "-c SST26WF016B -a "
-    return [on_bench(norprog, options, *commands)["bench"] for options, *commands in (
+    return [on_simulator(norprog, options, *commands)["sim"] for options, *commands in (
         (serial + "ft232h:vio=1.8", "probe"),
         (serial + "ft4222h:vio=1.8", "sleep"),
         ("-c SST39VF1601 -b shift", "probe"),
@@ -95,7 +95,7 @@ def bench(norprog):
 
 
 MAKERS = {
-    "bench": bench,
+    "sim": sim,
     "cfi": lambda norprog: tables(norprog, "cfi", ["SST39VF1601", "SST38VF6403B"]),
     "counter": lambda _: [seed for text in COUNTERS for seed in encodings(text)],
     "ihex": lambda _: encodings(HEX) + samples("images/*.hex"),

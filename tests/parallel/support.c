@@ -15,7 +15,7 @@ const struct wiring wirings[WIRING_COUNT] = {
 
 void build_on(struct rig *rig, const char *chip, const struct wiring *wiring)
 {
-	rig_build(rig, (struct bench_recipe){
+	rig_build(rig, (struct sim_recipe){
 			       .chip = chip, .adapter = wiring->adapter, .board = wiring->board });
 }
 

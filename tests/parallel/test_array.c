@@ -157,16 +157,16 @@ static void programming_takes_no_round_trip_per_write(void **state)
 		build(&rig, cases[i].chip);
 		rig_open(&rig);
 
-		uint64_t transfers = bench_counters(rig.bench)->usb_transfers;
+		uint64_t transfers = sim_counters(rig.sim)->usb_transfers;
 
 		program_bytes(&rig, 0, data, sizeof(data));
-		assert_int_equal(bench_counters(rig.bench)->programs, cases[i].writes);
-		assert_in_range(bench_counters(rig.bench)->usb_transfers - transfers, 1, 40);
+		assert_int_equal(sim_counters(rig.sim)->programs, cases[i].writes);
+		assert_in_range(sim_counters(rig.sim)->usb_transfers - transfers, 1, 40);
 		rig_finish(&rig);
 	}
 }
 
-static double bench_seconds_to_program(const char *ready_wired)
+static double sim_seconds_to_program(const char *ready_wired)
 {
 	uint8_t data[KIB(8)] = { 0 };
 	struct rig rig;
@@ -175,11 +175,11 @@ static double bench_seconds_to_program(const char *ready_wired)
 	rig_set(&rig, "ready-wired", ready_wired);
 	rig_open(&rig);
 
-	double start = bench_seconds(rig.bench);
+	double start = sim_seconds(rig.sim);
 
 	program_bytes(&rig, 0, data, sizeof(data));
 
-	double seconds = bench_seconds(rig.bench) - start;
+	double seconds = sim_seconds(rig.sim) - start;
 
 	rig_finish(&rig);
 	return seconds;
@@ -188,7 +188,7 @@ static double bench_seconds_to_program(const char *ready_wired)
 static void a_wired_ready_pin_shortens_the_waits(void **state)
 {
 	(void)state;
-	assert_true(bench_seconds_to_program("yes") < 0.95 * bench_seconds_to_program("no"));
+	assert_true(sim_seconds_to_program("yes") < 0.95 * sim_seconds_to_program("no"));
 }
 
 static void a_chip_that_stays_busy_is_an_error_and_is_left_alone(void **state)
@@ -210,7 +210,7 @@ static void a_chip_that_stays_busy_is_an_error_and_is_left_alone(void **state)
 		assert_non_null(strstr(rig.error.message, "still busy"));
 		assert_false(nor_device_reset(&rig.device, &rig.error));
 		assert_false(rig_try_close(&rig));
-		assert_int_equal(bench_counters(rig.bench)->resets, 0);
+		assert_int_equal(sim_counters(rig.sim)->resets, 0);
 		rig_assert_no_violation(&rig);
 		rig_discard(&rig);
 	}

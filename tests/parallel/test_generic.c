@@ -12,7 +12,7 @@
 
 static void build_generic(struct rig *rig, const char *chip, const char *traits)
 {
-	rig_build(rig, (struct bench_recipe){ .chip = chip, .traits = traits });
+	rig_build(rig, (struct sim_recipe){ .chip = chip, .traits = traits });
 }
 
 static void unlock_if_need_be(struct rig *rig, uint32_t offset)
@@ -41,10 +41,10 @@ static void each_kind_is_identified_erased_and_programmed(void **state)
 		uint32_t last = MIB(4) - KIB(8);
 		struct rig rig;
 
-		rig_build(&rig, (struct bench_recipe){ .chip = cases[row].chip,
-						       .traits = cases[row].traits,
-						       .adapter = wiring->adapter,
-						       .board = wiring->board });
+		rig_build(&rig, (struct sim_recipe){ .chip = cases[row].chip,
+						     .traits = cases[row].traits,
+						     .adapter = wiring->adapter,
+						     .board = wiring->board });
 		rig_set(&rig, "timing", i % 2 ? "max" : "typical");
 		memset(rig_array(&rig) + MIB(3), 0x5a, MIB(1));
 		rig_open(&rig);
@@ -80,10 +80,10 @@ static void an_unknown_part_with_no_table_has_its_id_shown(void **state)
 	struct rig rig;
 
 	(void)state;
-	rig_build(&rig, (struct bench_recipe){ .chip = AMD,
-					       .traits = "id=00c2:234b",
-					       .table = no_table,
-					       .table_length = sizeof(no_table) });
+	rig_build(&rig, (struct sim_recipe){ .chip = AMD,
+					     .traits = "id=00c2:234b",
+					     .table = no_table,
+					     .table_length = sizeof(no_table) });
 	assert_false(rig_try_open(&rig));
 	assert_int_equal(rig.error.kind, NOR_ERR_CHIP);
 	assert_non_null(strstr(rig.error.message, "00c2234b is unknown"));
@@ -97,8 +97,8 @@ static void a_refused_table_is_handed_over(void **state)
 	struct rig rig;
 
 	(void)state;
-	rig_build(&rig, (struct bench_recipe){
-				.chip = AMD, .table = bare, .table_length = sizeof(bare) });
+	rig_build(&rig,
+		  (struct sim_recipe){ .chip = AMD, .table = bare, .table_length = sizeof(bare) });
 	rig.options.refused_table = &kept;
 	assert_false(rig_try_open(&rig));
 	assert_int_equal(kept.length, sizeof(bare));
@@ -122,9 +122,9 @@ static void a_table_that_overstates_the_buffer_loses_nothing(void **state)
 		rig_finish(&rig);
 		table.data[CFI_BUFFER_BYTE] += 2;
 
-		rig_build(&rig, (struct bench_recipe){ .chip = chips[i],
-						       .table = table.data,
-						       .table_length = table.length });
+		rig_build(&rig, (struct sim_recipe){ .chip = chips[i],
+						     .table = table.data,
+						     .table_length = table.length });
 		byte_buffer_free(&table);
 		rig_open(&rig);
 		unlock_if_need_be(&rig, BLOCK);
@@ -246,11 +246,11 @@ static void left_over_states_are_recovered(void **state)
 		if (cases[i].erases)
 			memset(expected + BLOCK, 0xff, KIB(64));
 		run_chain(&rig, "%s", cases[i].chain);
-		if (!rig_try_open(&rig) || bench_violation(rig.bench, 0) ||
+		if (!rig_try_open(&rig) || sim_violation(rig.sim, 0) ||
 		    memcmp(rig_array(&rig), expected, sizeof(expected)) != 0)
 			fail_msg("%s after '%s': %s", cases[i].chip, cases[i].chain,
-				 bench_violation(rig.bench, 0) ? bench_violation(rig.bench, 0)
-							       : rig.error.message);
+				 sim_violation(rig.sim, 0) ? sim_violation(rig.sim, 0)
+							   : rig.error.message);
 		assert_int_equal(causes_at(&rig, 0), 0);
 		program_random(&rig, OTHER_BLOCK, 64);
 		rig_finish(&rig);

@@ -5,7 +5,7 @@
 
 static void assert_untouched(struct rig *rig)
 {
-	const struct bench_counters *counters = bench_counters(rig->bench);
+	const struct sim_counters *counters = sim_counters(rig->sim);
 
 	assert_int_equal(counters->programs + counters->sector_erases + counters->block_erases +
 				 counters->chip_erases,
@@ -128,7 +128,7 @@ static void the_wrong_board_is_no_chip_and_writes_nothing(void **state)
 		struct rig rig;
 
 		build_on(&rig, cases[i].chip, &cases[i].wiring);
-		rig.adapter = adapter_open(bench_usb_host(rig.bench), &any, cases[i].claimed,
+		rig.adapter = adapter_open(sim_usb_host(rig.sim), &any, cases[i].claimed,
 					   NOR_SAFE_CLOCK_HZ, &fault);
 		assert_false(rig.adapter ? rig_try_open(&rig)
 					 : nor_fail_adapter(&rig.error, &fault));
@@ -204,7 +204,7 @@ static void reset_uses_the_pin_only_where_there_is_one(void **state)
 		build_on(&rig, cases[i / WIRING_COUNT].chip, &wirings[i % WIRING_COUNT]);
 		rig_open(&rig);
 		assert_ok(nor_device_reset(&rig.device, &rig.error), &rig.error);
-		assert_int_equal(bench_counters(rig.bench)->resets, cases[i / WIRING_COUNT].resets);
+		assert_int_equal(sim_counters(rig.sim)->resets, cases[i / WIRING_COUNT].resets);
 		rig_finish(&rig);
 	}
 }

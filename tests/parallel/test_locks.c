@@ -45,7 +45,7 @@ static void reset(struct rig *rig)
 static void power_cycle(struct rig *rig)
 {
 	rig_close(rig);
-	bench_power_cycle(rig->bench);
+	sim_power_cycle(rig->sim);
 	rig_open(rig);
 }
 
@@ -89,7 +89,7 @@ static void each_lock_lasts_as_long_as_the_datasheet_says(void **state)
 		assert_causes(&rig, SMALL_BLOCK + KIB(8), 0);
 		cases[i].event(&rig);
 		assert_causes(&rig, SMALL_BLOCK, cases[i].survives ? cases[i].cause : 0);
-		assert_int_equal(bench_counters(rig.bench)->one_way_commands,
+		assert_int_equal(sim_counters(rig.sim)->one_way_commands,
 				 cases[i].cause == NOR_LOCK_PERMANENT);
 		rig_finish(&rig);
 	}
@@ -175,7 +175,7 @@ static void the_irreversible_lock_takes_no_block_unasked(void **state)
 	set_lock(&rig, LARGE_BLOCK, NOR_LOCK_NONVOLATILE, true);
 	assert_false(try_set_lock(&rig, SMALL_BLOCK, NOR_LOCK_PERMANENT, true));
 	assert_int_equal(rig.error.kind, NOR_ERR_PROTECTED);
-	assert_int_equal(bench_counters(rig.bench)->one_way_commands, 0);
+	assert_int_equal(sim_counters(rig.sim)->one_way_commands, 0);
 	assert_causes(&rig, SMALL_BLOCK, 0);
 
 	set_lock(&rig, LARGE_BLOCK, NOR_LOCK_PERMANENT, true);

@@ -19,7 +19,7 @@ static void bad_steps_are_named_and_nothing_is_sent(void **state)
 	build(&rig, "SST39VF1601");
 	rig_open_adapter(&rig);
 
-	uint64_t transfers = bench_counters(rig.bench)->usb_transfers;
+	uint64_t transfers = sim_counters(rig.sim)->usb_transfers;
 
 	for (size_t i = 0; i < ARRAY_LEN(bad); i++) {
 		const char *const words[] = { "wait:1us", "r:0", bad[i] };
@@ -31,7 +31,7 @@ static void bad_steps_are_named_and_nothing_is_sent(void **state)
 		assert_non_null(strstr(rig.error.message, bad[i]));
 		nor_raw_result_free(&result);
 	}
-	assert_int_equal(bench_counters(rig.bench)->usb_transfers, transfers);
+	assert_int_equal(sim_counters(rig.sim)->usb_transfers, transfers);
 	rig_finish(&rig);
 }
 
@@ -69,7 +69,7 @@ static void pins_are_driven_and_sensed(void **state)
 		assert_int_equal(run_chain(&rig, "pins"), all);
 		assert_int_equal(run_chain(&rig, "wp:low rst:low rst:high pins wp:high"),
 				 all & ~X16_PIN_WP);
-		assert_int_equal(bench_counters(rig.bench)->resets, 1);
+		assert_int_equal(sim_counters(rig.sim)->resets, 1);
 		assert_int_equal(run_chain(&rig, ERASE_SETUP "0=30 pins"), all & ~X16_PIN_READY);
 		assert_int_equal(run_chain(&rig, "wait:10ms wait:10ms pins"), all);
 		assert_int_equal(run_chain(&rig, ERASE_SETUP "0=30 wait:1s pins"), all);

@@ -72,7 +72,7 @@ struct snapshot {
 static void take_snapshot(struct rig *rig, struct snapshot *snapshot)
 {
 	struct nor_device *device = &rig->device;
-	const struct bench_counters *counters = bench_counters(rig->bench);
+	const struct sim_counters *counters = sim_counters(rig->sim);
 	const struct nor_secid_driver *secid = nor_secid_driver_of(device);
 	const struct nor_lock_driver *driver = nor_lock_driver_of(device);
 	struct nor_locks locks = read_locks(rig);
@@ -144,9 +144,9 @@ static void interrupt_everywhere(struct rig *rig, const struct interruption *row
 		if (memcmp(start, before.array, sizeof(start)) != 0 ||
 		    !snapshots_equal(&before, &after))
 			fail_msg("%s %s, cut at %zu: something changed", row->chip, row->name, cut);
-		if (bench_violation(rig->bench, 0))
+		if (sim_violation(rig->sim, 0))
 			fail_msg("%s %s, cut at %zu: %s", row->chip, row->name, cut,
-				 bench_violation(rig->bench, 0));
+				 sim_violation(rig->sim, 0));
 	}
 }
 
@@ -228,7 +228,7 @@ static void an_erase_in_progress_or_suspended_is_finished(void **state)
 		if (memcmp(rig_array(&rig), expected, WATCHED_BYTES) != 0 ||
 		    run_chain(&rig, "r:8000") != 0xffff)
 			fail_msg("%s %s: the erase was not finished cleanly", row->chip, row->name);
-		assert_int_equal(bench_counters(rig.bench)->resets, 0);
+		assert_int_equal(sim_counters(rig.sim)->resets, 0);
 		rig_finish(&rig);
 	}
 }
@@ -247,7 +247,7 @@ static void the_wait_for_a_chip_that_stays_busy_ends(void **state)
 	rig.stop = NOR_STOP_AFTER_UNIT;
 	assert_false(rig_try_open(&rig));
 	assert_int_equal(rig.error.kind, NOR_ERR_INTERRUPTED);
-	assert_int_equal(bench_counters(rig.bench)->resets, 0);
+	assert_int_equal(sim_counters(rig.sim)->resets, 0);
 	rig_discard(&rig);
 }
 

@@ -18,7 +18,7 @@ static const struct variant variants[] = {
 
 static const struct nor_secid_driver *open_variant(struct rig *rig, const struct variant *variant)
 {
-	rig_build(rig, (struct bench_recipe){ .chip = variant->chip, .traits = variant->traits });
+	rig_build(rig, (struct sim_recipe){ .chip = variant->chip, .traits = variant->traits });
 	rig_set(rig, "timing", "max");
 	rig_open(rig);
 	return nor_secid_driver_of(&rig->device);
@@ -47,7 +47,7 @@ static void the_whole_user_area_is_programmed_where_the_chip_has_it(void **state
 		random_fill(&seed, data, size);
 		assert_ok(secid->program(&rig.device, 4, data + 4, 2, &rig.error), &rig.error);
 		assert_ok(secid->program(&rig.device, 0, data, size, &rig.error), &rig.error);
-		assert_int_equal(bench_counters(rig.bench)->one_way_commands, size / 2);
+		assert_int_equal(sim_counters(rig.sim)->one_way_commands, size / 2);
 		assert_true(secid->read(&rig.device, (struct nor_span){ 1, size - 1U, found },
 					&rig.error));
 		assert_memory_equal(found, data + 1, size - 1U);
@@ -74,13 +74,13 @@ static void programming_stops_at_the_first_word_that_does_not_read_back(void **s
 
 		assert_ok(secid->lock(&rig.device, &rig.error), &rig.error);
 		rig_close(&rig);
-		bench_power_cycle(rig.bench);
+		sim_power_cycle(rig.sim);
 		rig_open(&rig);
 		assert_true(inspect(&rig).locked);
 
 		assert_false(secid->program(&rig.device, 0, zeros, sizeof(zeros), &rig.error));
 		assert_non_null(strstr(rig.error.message, "reads ffff after 0000"));
-		assert_int_equal(bench_counters(rig.bench)->one_way_commands, 2);
+		assert_int_equal(sim_counters(rig.sim)->one_way_commands, 2);
 		rig_finish(&rig);
 	}
 }
@@ -93,7 +93,7 @@ static void a_copy_of_the_factory_id_is_refused_where_it_would_hide_the_area(voi
 	(void)state;
 	assert_false(secid->program(&rig.device, 0, rig.device.factory_id, 16, &rig.error));
 	assert_int_equal(rig.error.kind, NOR_ERR_USAGE);
-	assert_int_equal(bench_counters(rig.bench)->one_way_commands, 0);
+	assert_int_equal(sim_counters(rig.sim)->one_way_commands, 0);
 	rig_finish(&rig);
 }
 

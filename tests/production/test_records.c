@@ -202,7 +202,7 @@ static void a_bouncing_contact_is_neither_a_chip_nor_its_removal(void **state)
 	for (size_t i = 0; i < ARRAY_LEN(chips); i++) {
 		struct rig rig;
 
-		rig_build(&rig, (struct bench_recipe){ .chip = chips[i] });
+		rig_build(&rig, (struct sim_recipe){ .chip = chips[i] });
 		rig_open_adapter(&rig);
 		assert_true(settles(&rig, true, 0, NULL));
 		assert_false(settles(&rig, false, 0, NULL));

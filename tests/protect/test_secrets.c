@@ -20,7 +20,7 @@ static void a_kept_byte_that_reads_unsteadily(void **state)
 	(void)state;
 	nor_spans_add(&spans, (struct nor_range){ 0, sizeof(bytes) }, bytes);
 	for (int secret = 0; secret < 2; secret++) {
-		rig_build(&rig, (struct bench_recipe){ .chip = "SST26VF020A" });
+		rig_build(&rig, (struct sim_recipe){ .chip = "SST26VF020A" });
 		rig.context.bytes_are_secret = secret;
 		rig_open(&rig);
 		rig_set(&rig, "bit-errors-above", "1M");
@@ -40,7 +40,7 @@ static void a_security_id_word_that_reads_back_wrong(void **state)
 
 	(void)state;
 	for (int secret = 0; secret < 2; secret++) {
-		rig_build(&rig, (struct bench_recipe){ .chip = "SST39VF1601" });
+		rig_build(&rig, (struct sim_recipe){ .chip = "SST39VF1601" });
 		rig.context.bytes_are_secret = secret;
 		rig_open(&rig);
 

@@ -46,8 +46,8 @@ void assert_replies(struct rig *rig, const char *chain, const char *expected)
 	struct replies replies = send_raw(rig, chain);
 
 	if (strcmp(replies.hex, expected) != 0)
-		fail_msg("%s on %s: '%s' gave '%s', not '%s'", bench_recipe(rig->bench)->chip,
-			 bench_recipe(rig->bench)->adapter, chain, replies.hex, expected);
+		fail_msg("%s on %s: '%s' gave '%s', not '%s'", sim_recipe(rig->sim)->chip,
+			 sim_recipe(rig->sim)->adapter, chain, replies.hex, expected);
 }
 
 void assert_text_has(const char *text, const char *part)

@@ -7,7 +7,7 @@
 
 static void build(struct rig *rig, const char *traits, const char *adapter, enum nor_io io)
 {
-	rig_build(rig, (struct bench_recipe){
+	rig_build(rig, (struct sim_recipe){
 			       .chip = "generic-spi", .adapter = adapter, .traits = traits });
 	rig->options.io = io;
 }
@@ -58,14 +58,14 @@ static void every_kind_of_quad_enable_is_set_and_put_back(void **state)
 		rig_open(&rig);
 		set_all_locks(&rig, 0);
 
-		uint64_t before = bench_counters(rig.bench)->bytes_on_lanes[2];
+		uint64_t before = sim_counters(rig.sim)->bytes_on_lanes[2];
 
 		assert_round_trip(&rig, KIB(4), LENGTH);
-		assert_int_equal(bench_counters(rig.bench)->bytes_on_lanes[2] - before, LENGTH);
+		assert_int_equal(sim_counters(rig.sim)->bytes_on_lanes[2] - before, LENGTH);
 		rig_close(&rig);
 		assert_replies(&rig, registers[qe], clear);
 		rig_close(&rig);
-		bench_power_cycle(rig.bench);
+		sim_power_cycle(rig.sim);
 		assert_replies(&rig, registers[qe], clear);
 		rig_finish(&rig);
 	}
@@ -109,7 +109,7 @@ static void auto_uses_only_what_is_proved_and_stores_nothing(void **state)
 		assert_round_trip(&rig, KIB(4), LENGTH);
 
 		/* The power goes before anything can be put back. */
-		bench_power_cycle(rig.bench);
+		sim_power_cycle(rig.sim);
 		adapter_sleep_ns(rig.adapter, NS_PER_MS);
 		rig.device_open = false;
 		assert_replies(&rig, "05,r1 35,r1", found.hex);
@@ -145,7 +145,7 @@ static void status_locks_are_lifted_and_set_again_as_they_were(void **state)
 		set_all_locks(&rig, 0);
 		assert_round_trip(&rig, 0, LENGTH);
 		rig_close(&rig);
-		bench_power_cycle(rig.bench);
+		sim_power_cycle(rig.sim);
 		assert_replies(&rig, "05,r1 35,r1", cases[i].unlocked);
 		rig_open(&rig);
 		assert_ok(driver->write_nonvolatile(&rig.device, &found, &rig.error), &rig.error);

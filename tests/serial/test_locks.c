@@ -14,7 +14,7 @@ static const struct nor_lock_driver *driver_of(struct rig *rig)
 
 static void open_part(struct rig *rig, const char *chip, const char *adapter)
 {
-	rig_build(rig, (struct bench_recipe){ .chip = chip, .adapter = adapter });
+	rig_build(rig, (struct sim_recipe){ .chip = chip, .adapter = adapter });
 	rig_open(rig);
 }
 
@@ -50,7 +50,7 @@ static void reset_and_close(struct rig *rig)
 static void power_cycle(struct rig *rig)
 {
 	rig_close(rig);
-	bench_power_cycle(rig->bench);
+	sim_power_cycle(rig->sim);
 }
 
 /* Each pass locks the blocks that have one bit of their number set, which tells them all apart. */
@@ -243,7 +243,7 @@ static void our_own_ioc_is_neither_reported_nor_left(void **state)
 	struct rig rig;
 
 	(void)state;
-	rig_build(&rig, (struct bench_recipe){ .chip = PART, .adapter = "ft4222h" });
+	rig_build(&rig, (struct sim_recipe){ .chip = PART, .adapter = "ft4222h" });
 	rig.options.io = NOR_IO_QUAD;
 	rig_open(&rig);
 	assert_ok(driver_of(&rig)->enable_wp_pin(&rig.device, true, &rig.error), &rig.error);

@@ -6,7 +6,7 @@
 
 static void build(struct rig *rig, const char *chip, const char *adapter, enum nor_io io)
 {
-	rig_build(rig, (struct bench_recipe){ .chip = chip, .adapter = adapter });
+	rig_build(rig, (struct sim_recipe){ .chip = chip, .adapter = adapter });
 	rig->options.io = io;
 }
 
@@ -32,12 +32,12 @@ static void every_adapter_and_mode_carries_data_on_its_lanes(void **state)
 		assert_int_equal(rig.device.io, cases[i].io);
 		set_all_locks(&rig, 0);
 
-		struct bench_counters before = *bench_counters(rig.bench);
+		struct sim_counters before = *sim_counters(rig.sim);
 
 		assert_round_trip(&rig, OFFSET, LENGTH);
 		for (size_t lanes = 0; lanes < 3; lanes++) {
 			uint64_t least = cases[i].least_bytes[lanes];
-			uint64_t moved = bench_counters(rig.bench)->bytes_on_lanes[lanes] -
+			uint64_t moved = sim_counters(rig.sim)->bytes_on_lanes[lanes] -
 					 before.bytes_on_lanes[lanes];
 
 			/* An FF at the edge of a page is not sent. */
@@ -135,9 +135,9 @@ static void tables_and_resets_keep_the_mode(void **state)
 		assert_ok(nor_device_read_table(&rig.device, &table, &rig.error), &rig.error);
 		assert_memory_equal(table.data, "SFDP", 4);
 		byte_buffer_free(&table);
-		assert_int_equal(bench_counters(rig.bench)->resets, 0);
+		assert_int_equal(sim_counters(rig.sim)->resets, 0);
 		assert_ok(nor_device_reset(&rig.device, &rig.error), &rig.error);
-		assert_int_equal(bench_counters(rig.bench)->resets, 1);
+		assert_int_equal(sim_counters(rig.sim)->resets, 1);
 		set_all_locks(&rig, 0);
 		assert_round_trip(&rig, OFFSET, LENGTH);
 

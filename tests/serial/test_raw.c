@@ -5,7 +5,7 @@
 
 static void build_counting(struct rig *rig, const char *adapter)
 {
-	rig_build(rig, (struct bench_recipe){ .chip = PART "A", .adapter = adapter });
+	rig_build(rig, (struct sim_recipe){ .chip = PART "A", .adapter = adapter });
 	for (size_t i = 0; i <= UINT8_MAX; i++)
 		rig_array(rig)[i] = (uint8_t)i;
 }

@@ -42,7 +42,7 @@ static void check_recovery(const struct left_over *left, const char *adapter)
 	struct nor_span span = { 0, sizeof(back), back };
 	struct rig rig;
 
-	rig_build(&rig, (struct bench_recipe){ .chip = left->chip, .adapter = adapter });
+	rig_build(&rig, (struct sim_recipe){ .chip = left->chip, .adapter = adapter });
 	fill_array(&rig, 0, sizeof(expected));
 	memcpy(expected, rig_array(&rig), sizeof(expected));
 	if (left->erases)
@@ -55,10 +55,10 @@ static void check_recovery(const struct left_over *left, const char *adapter)
 	if (!rig_try_open(&rig))
 		fail_msg("%s on %s: %s", left->name, adapter, rig.error.message);
 	assert_ok(rig.device.driver->read(&rig.device, &span, 1, &rig.error), &rig.error);
-	if (memcmp(back, expected, sizeof(back)) != 0 || bench_counters(rig.bench)->violations)
+	if (memcmp(back, expected, sizeof(back)) != 0 || sim_counters(rig.sim)->violations)
 		fail_msg("%s on %s: wrong bytes, or %s", left->name, adapter,
-			 bench_violation(rig.bench, 0));
-	assert_int_equal(bench_counters(rig.bench)->resets, 0);
+			 sim_violation(rig.sim, 0));
+	assert_int_equal(sim_counters(rig.sim)->resets, 0);
 	rig_close(&rig);
 	assert_replies(&rig, "05,r1", "00");
 	rig_finish(&rig);
@@ -80,7 +80,7 @@ static void a_suspended_program_is_finished(void **state)
 	struct rig rig;
 
 	(void)state;
-	rig_build(&rig, (struct bench_recipe){ .chip = PART });
+	rig_build(&rig, (struct sim_recipe){ .chip = PART });
 	rig_set(&rig, "timing", "max");
 	assert_replies(&rig, UNLOCK "06 02000100,0123456789abcdef b0 wait:25us 05,r1", "08");
 	rig_open(&rig);
@@ -94,7 +94,7 @@ static void the_burst_length_is_put_back(void **state)
 	struct rig rig;
 
 	(void)state;
-	rig_build(&rig, (struct bench_recipe){ .chip = PART "A" });
+	rig_build(&rig, (struct sim_recipe){ .chip = PART "A" });
 	memcpy(rig_array(&rig), "\x10\x11\x12\x13\x14\x15\x16\x17\x18", 9);
 	assert_replies(&rig, "c0,01 ec,4:000007,d6,r2", "1718");
 	rig_open(&rig);
@@ -118,9 +118,9 @@ static void what_is_no_known_chip_is_named(void **state)
 	for (size_t n = 0; n < ADAPTER_COUNT * ARRAY_LEN(cases); n++) {
 		size_t i = n / ADAPTER_COUNT;
 
-		rig_build(&rig, (struct bench_recipe){ .chip = "generic-spi",
-						       .adapter = adapter_names[n % ADAPTER_COUNT],
-						       .traits = cases[i].traits });
+		rig_build(&rig, (struct sim_recipe){ .chip = "generic-spi",
+						     .adapter = adapter_names[n % ADAPTER_COUNT],
+						     .traits = cases[i].traits });
 		rig_set(&rig, cases[i].key, cases[i].value);
 		assert_false(rig_try_open(&rig));
 		assert_failure(&rig, NOR_ERR_CHIP, cases[i].message);
@@ -144,7 +144,7 @@ static void a_chip_that_stays_busy_ends_the_wait(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		rig_build(&rig, (struct bench_recipe){ .chip = PART, .adapter = "ft4222h" });
+		rig_build(&rig, (struct sim_recipe){ .chip = PART, .adapter = "ft4222h" });
 		rig_set(&rig, "busy", "stuck");
 		send_raw(&rig, cases[i].chain);
 		rig.stop = cases[i].stop;
@@ -170,7 +170,7 @@ static void sensing_finds_a_chip_in_most_states(void **state)
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
 		bool filled = !cases[i].filled;
 
-		rig_build(&rig, (struct bench_recipe){ .chip = PART });
+		rig_build(&rig, (struct sim_recipe){ .chip = PART });
 		rig_set(&rig, "socket", cases[i].socket);
 		send_raw(&rig, cases[i].chain);
 		assert_ok(nor_serial_link.sense_chip(rig.adapter, &filled, &rig.error), &rig.error);

@@ -1,4 +1,4 @@
-/* Waiting for writes: what it costs in bench time, and how it ends when the chip does not. */
+/* Waiting for writes: what it costs in simulated time, and how it ends when the chip does not. */
 #include <string.h>
 
 #include "tests/serial/steps.h"
@@ -10,7 +10,7 @@ static const uint8_t zeros[PAGES * PAGE];
 
 static void open_unlocked(struct rig *rig, const char *adapter, const char *timing)
 {
-	rig_build(rig, (struct bench_recipe){ .chip = PART, .adapter = adapter });
+	rig_build(rig, (struct sim_recipe){ .chip = PART, .adapter = adapter });
 	rig_set(rig, "timing", timing);
 	rig_open(rig);
 	set_all_locks(rig, 0);
@@ -27,7 +27,7 @@ static bool erase_first_sector(struct rig *rig)
 					 &rig->error);
 }
 
-static uint64_t bench_us(struct rig *rig)
+static uint64_t sim_us(struct rig *rig)
 {
 	return adapter_now_ns(rig->adapter) / NS_PER_US;
 }
@@ -51,14 +51,14 @@ static void waits_follow_the_chip(void **state)
 		for (size_t lesson = 0; lesson < 4; lesson++)
 			assert_ok(erase_first_sector(&rig), &rig.error);
 
-		uint64_t start_us = bench_us(&rig);
+		uint64_t start_us = sim_us(&rig);
 
 		assert_ok(program(&rig, 0, zeros, sizeof(zeros)), &rig.error);
-		assert_in_range((bench_us(&rig) - start_us) / PAGES, cases[i].page_us,
+		assert_in_range((sim_us(&rig) - start_us) / PAGES, cases[i].page_us,
 				cases[i].page_us + allowance_us);
-		start_us = bench_us(&rig);
+		start_us = sim_us(&rig);
 		assert_ok(erase_first_sector(&rig), &rig.error);
-		assert_in_range(bench_us(&rig) - start_us, cases[i].erase_us,
+		assert_in_range(sim_us(&rig) - start_us, cases[i].erase_us,
 				cases[i].erase_us + cases[i].erase_us / 25);
 		rig_finish(&rig);
 	}
@@ -69,16 +69,16 @@ static void a_quad_page_costs_no_change_of_lanes(void **state)
 	struct rig rig;
 
 	(void)state;
-	rig_build(&rig, (struct bench_recipe){ .chip = PART, .adapter = "ft4222h" });
+	rig_build(&rig, (struct sim_recipe){ .chip = PART, .adapter = "ft4222h" });
 	rig.options.io = NOR_IO_QUAD;
 	rig_open(&rig);
 	set_all_locks(&rig, 0);
 	assert_ok(program(&rig, 0, zeros, PAGE), &rig.error);
 
-	uint64_t start_us = bench_us(&rig);
+	uint64_t start_us = sim_us(&rig);
 
 	assert_ok(program(&rig, PAGE, zeros, sizeof(zeros)), &rig.error);
-	assert_in_range((bench_us(&rig) - start_us) / PAGES, 1015, 1250);
+	assert_in_range((sim_us(&rig) - start_us) / PAGES, 1015, 1250);
 	rig_finish(&rig);
 }
 
@@ -109,8 +109,8 @@ static void erased_bytes_are_not_sent(void **state)
 	open_unlocked(&rig, "ft232h", "typical");
 	assert_ok(program(&rig, 0, data, sizeof(data)), &rig.error);
 	assert_memory_equal(rig_array(&rig), data, sizeof(data));
-	assert_int_equal(bench_counters(rig.bench)->programs, 1);
-	assert_int_equal(bench_counters(rig.bench)->array_bytes_programmed, 5);
+	assert_int_equal(sim_counters(rig.sim)->programs, 1);
+	assert_int_equal(sim_counters(rig.sim)->array_bytes_programmed, 5);
 	rig_finish(&rig);
 }
 
@@ -119,7 +119,7 @@ static void a_refused_write_leaves_writes_disabled(void **state)
 	struct rig rig;
 
 	(void)state;
-	rig_build(&rig, (struct bench_recipe){ .chip = PART });
+	rig_build(&rig, (struct sim_recipe){ .chip = PART });
 	rig_open(&rig);
 	assert_ok(program(&rig, 0, zeros, PAGE), &rig.error);
 	rig_close(&rig);
@@ -144,11 +144,11 @@ static void a_failed_wait_is_named_and_no_command_follows(void **state)
 		open_unlocked(&rig, adapter_names[n % ADAPTER_COUNT], "typical");
 		rig_set(&rig, cases[i].key, cases[i].value);
 
-		uint64_t start_us = bench_us(&rig);
+		uint64_t start_us = sim_us(&rig);
 
 		assert_false(erase_first_sector(&rig));
 		assert_failure(&rig, NOR_ERR_OPERATION, cases[i].message);
-		assert_in_range(bench_us(&rig) - start_us, 25000, 200000);
+		assert_in_range(sim_us(&rig) - start_us, 25000, 200000);
 		assert_false(program(&rig, 0, zeros, PAGE));
 		assert_false(rig_try_close(&rig));
 		assert_failure(&rig, NOR_ERR_OPERATION, cases[i].message);

@@ -9,21 +9,21 @@
 
 struct raw raw_new(const char *adapter, const char *chip)
 {
-	const struct bench_recipe recipe = { .chip = chip ? chip : RAW_CHIP, .adapter = adapter };
-	struct bench_error error;
-	struct raw raw = { .bench = bench_new(&recipe, &error) };
+	const struct sim_recipe recipe = { .chip = chip ? chip : RAW_CHIP, .adapter = adapter };
+	struct sim_error error;
+	struct raw raw = { .sim = sim_new(&recipe, &error) };
 
-	if (!raw.bench)
+	if (!raw.sim)
 		fail_msg("%s", error.message);
 	return raw;
 }
 
 struct raw raw_from_file(const char *path)
 {
-	struct bench_error error;
-	struct raw raw = { .bench = bench_open(path, &error) };
+	struct sim_error error;
+	struct raw raw = { .sim = sim_open(path, &error) };
 
-	if (!raw.bench)
+	if (!raw.sim)
 		fail_msg("%s", error.message);
 	return raw;
 }
@@ -36,56 +36,56 @@ struct raw raw_mpsse(void)
 	return raw;
 }
 
-static void close_bench(struct raw *raw)
+static void close_sim(struct raw *raw)
 {
-	struct bench_error error;
+	struct sim_error error;
 
-	if (!bench_close(raw->bench, &error))
+	if (!sim_close(raw->sim, &error))
 		fail_msg("%s", error.message);
-	raw->bench = NULL;
+	raw->sim = NULL;
 }
 
 void raw_end(struct raw *raw)
 {
 	raw_close(raw);
-	if (bench_violation(raw->bench, 0))
-		fail_msg("%s", bench_violation(raw->bench, 0));
-	close_bench(raw);
+	if (sim_violation(raw->sim, 0))
+		fail_msg("%s", sim_violation(raw->sim, 0));
+	close_sim(raw);
 }
 
 void raw_end_with_violation(struct raw *raw, const char *text)
 {
 	raw_close(raw);
 
-	const char *first = bench_violation(raw->bench, 0);
+	const char *first = sim_violation(raw->sim, 0);
 
 	if (!first || !strstr(first, text))
 		fail_msg("wanted a violation with '%s', got: %s", text, first ? first : "none");
-	close_bench(raw);
+	close_sim(raw);
 }
 
 void raw_set(struct raw *raw, const char *key, const char *value)
 {
-	struct bench_error error;
+	struct sim_error error;
 
-	if (!bench_set(raw->bench, key, value, &error))
+	if (!sim_set(raw->sim, key, value, &error))
 		fail_msg("%s", error.message);
 }
 
 void raw_assert_setting(const struct raw *raw, const char *key, const char *value)
 {
-	struct bench_setting setting;
+	struct sim_setting setting;
 	size_t index = 0;
 
 	do
-		assert_true(bench_setting(raw->bench, index++, &setting));
+		assert_true(sim_setting(raw->sim, index++, &setting));
 	while (strcmp(setting.key, key) != 0);
 	assert_string_equal(setting.value, value);
 }
 
 struct usb_device_info raw_device(struct raw *raw)
 {
-	struct usb_host *host = bench_usb_host(raw->bench);
+	struct usb_host *host = sim_usb_host(raw->sim);
 	struct usb_device_info devices[USB_MAX_DEVICES];
 	struct adapter_fault fault;
 	size_t count;
@@ -97,7 +97,7 @@ struct usb_device_info raw_device(struct raw *raw)
 
 void raw_open(struct raw *raw, uint8_t interface, enum usb_open_style style)
 {
-	struct usb_host *host = bench_usb_host(raw->bench);
+	struct usb_host *host = sim_usb_host(raw->sim);
 	struct usb_device_info device = raw_device(raw);
 	struct adapter_fault fault;
 
@@ -256,7 +256,7 @@ uint8_t *raw_fill(struct raw *raw)
 {
 	uint64_t seed = 1;
 	size_t size;
-	uint8_t *cells = bench_array(raw->bench, &size);
+	uint8_t *cells = sim_array(raw->sim, &size);
 
 	random_fill(&seed, cells, size);
 	return cells;
@@ -266,5 +266,5 @@ uint8_t *raw_cells(struct raw *raw)
 {
 	size_t size;
 
-	return bench_array(raw->bench, &size);
+	return sim_array(raw->sim, &size);
 }

@@ -1,7 +1,7 @@
-/* A bench with one open port, driven by raw USB transfers. */
+/* A simulator with one open port, driven by raw USB transfers. */
 #pragma once
 
-#include "adapters/sim/bench.h"
+#include "sim/sim.h"
 #include "tests/support/testing.h"
 
 /* An array and its length, as two arguments. */
@@ -28,16 +28,16 @@
 #define RAW_CHIP "SST26WF016B"
 
 struct raw {
-	struct bench *bench;
+	struct sim *sim;
 	struct usb_port *port;
 };
 
-/* A bench in memory with no port open. NULL names mean the FT232H and RAW_CHIP. */
+/* A simulator in memory with no port open. NULL names mean the FT232H and RAW_CHIP. */
 struct raw raw_new(const char *adapter, const char *chip);
 struct raw raw_from_file(const char *path);
 /* An FT232H in MPSSE mode at 30 MHz, with RAW_CHIP deselected. */
 struct raw raw_mpsse(void);
-/* Both close the port, if one is open, and the bench. The first requires no violation. */
+/* Both close the port, if one is open, and the simulator. The first requires no violation. */
 void raw_end(struct raw *raw);
 void raw_end_with_violation(struct raw *raw, const char *text);
 

@@ -10,7 +10,7 @@
 static void recipes_get_their_defaults(void **state)
 {
 	static const struct {
-		struct bench_recipe given;
+		struct sim_recipe given;
 		const char *chip, *adapter, *board;
 	} cases[] = {
 		{ { .chip = "sst26wf016b-104I/SN" }, RAW_CHIP, "ft232h", "spi" },
@@ -22,24 +22,24 @@ static void recipes_get_their_defaults(void **state)
 		{ { .chip = X16_CHIP, .board = "MCP23S17" }, X16_CHIP, "ft232h", "mcp23s17" },
 		{ { .chip = X16_CHIP, .adapter = "ft4222h" }, X16_CHIP, "ft4222h", "mcp23s17" },
 	};
-	struct bench_error error;
+	struct sim_error error;
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		struct bench *bench = bench_new(&cases[i].given, &error);
+		struct sim *sim = sim_new(&cases[i].given, &error);
 
-		assert_non_null(bench);
-		assert_string_equal(bench_recipe(bench)->chip, cases[i].chip);
-		assert_string_equal(bench_recipe(bench)->adapter, cases[i].adapter);
-		assert_string_equal(bench_recipe(bench)->board, cases[i].board);
-		assert_true(bench_close(bench, &error));
+		assert_non_null(sim);
+		assert_string_equal(sim_recipe(sim)->chip, cases[i].chip);
+		assert_string_equal(sim_recipe(sim)->adapter, cases[i].adapter);
+		assert_string_equal(sim_recipe(sim)->board, cases[i].board);
+		assert_true(sim_close(sim, &error));
 	}
 }
 
 static void bad_recipes_name_the_choices(void **state)
 {
 	static const struct {
-		struct bench_recipe given;
+		struct sim_recipe given;
 		const char *message;
 	} cases[] = {
 		{ { 0 }, "generic-intel" },
@@ -51,12 +51,12 @@ static void bad_recipes_name_the_choices(void **state)
 		{ { .chip = "generic-spi", .traits = "colour=red" }, "'colour=red' is not" },
 		{ { .chip = "generic-spi", .traits = "size=1M,size=2M" }, "twice" },
 	};
-	struct bench_error error;
+	struct sim_error error;
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		assert_null(bench_new(&cases[i].given, &error));
-		assert_int_equal(error.kind, BENCH_ERROR_USAGE);
+		assert_null(sim_new(&cases[i].given, &error));
+		assert_int_equal(error.kind, SIM_ERROR_USAGE);
 		if (!strstr(error.message, cases[i].message))
 			fail_msg("%s", error.message);
 	}
@@ -98,16 +98,16 @@ static void bad_values_change_nothing(void **state)
 		"stuck=A0:0,A1:0,A2:0,A3:0,A4:0,A5:0,A6:0,A7:0,A8:0",
 	};
 	struct raw raw = raw_new(NULL, X16_CHIP);
-	struct bench_setting setting;
-	struct bench_error error;
+	struct sim_setting setting;
+	struct sim_error error;
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		if (bench_set_all(raw.bench, (const char *[]){ "wp=low", cases[i] }, 2, &error))
+		if (sim_set_all(raw.sim, (const char *[]){ "wp=low", cases[i] }, 2, &error))
 			fail_msg("%s was accepted", cases[i]);
-		assert_int_equal(error.kind, BENCH_ERROR_USAGE);
+		assert_int_equal(error.kind, SIM_ERROR_USAGE);
 	}
-	for (size_t i = 0; bench_setting(raw.bench, i, &setting); i++)
+	for (size_t i = 0; sim_setting(raw.sim, i, &setting); i++)
 		assert_true(setting.is_default && setting.help[0]);
 	raw_end(&raw);
 }
@@ -274,7 +274,7 @@ static void a_kill_can_fall_inside_a_command(void **state)
 static void requests_count_as_transfers(void **state)
 {
 	struct raw raw = raw_new(NULL, NULL);
-	struct usb_host *host = bench_usb_host(raw.bench);
+	struct usb_host *host = sim_usb_host(raw.sim);
 	struct usb_device_info device = raw_device(&raw);
 	struct adapter_fault fault;
 
@@ -366,7 +366,7 @@ static void a_power_cycle_brings_back_the_locks(void **state)
 	(void)state;
 	raw_write(&raw, BYTES(UNLOCK, PROGRAM(0, 0x42), IDLE(1000)));
 	raw_sleep_us(&raw, 1000);
-	bench_power_cycle(raw.bench);
+	sim_power_cycle(raw.sim);
 	raw_write(&raw, BYTES(PROGRAM(1, 0x42)));
 	raw_sleep_us(&raw, 1000);
 	assert_memory_equal(raw_cells(&raw), "\x42\xff", 2);

@@ -1,4 +1,4 @@
-/* The bench file. */
+/* The simulator file. */
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -6,24 +6,24 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "adapters/sim/file.h"
+#include "sim/file.h"
 #include "tests/sim/raw.h"
 
 #define VERSION_OFFSET 16
 
-static struct raw create(const char *path, struct bench_recipe recipe)
+static struct raw create(const char *path, struct sim_recipe recipe)
 {
-	struct bench_error error;
-	struct raw raw = { .bench = bench_create(path, &recipe, &error) };
+	struct sim_error error;
+	struct raw raw = { .sim = sim_create(path, &recipe, &error) };
 
-	if (!raw.bench)
+	if (!raw.sim)
 		fail_msg("%s", error.message);
 	return raw;
 }
 
 static struct raw create_sst26(const char *path)
 {
-	return create(path, (struct bench_recipe){ .chip = RAW_CHIP });
+	return create(path, (struct sim_recipe){ .chip = RAW_CHIP });
 }
 
 static struct raw reopen(struct raw *raw, const char *path)
@@ -61,9 +61,9 @@ static void every_setting_is_kept(void **state)
 		{ "operator", "0" },
 	};
 	struct test_path path = test_scratch("settings.sim");
-	struct raw raw = create(
-		path.text, (struct bench_recipe){ .chip = "SST39VF1601", .adapter = "ft4222h" });
-	struct bench_setting setting;
+	struct raw raw = create(path.text,
+				(struct sim_recipe){ .chip = "SST39VF1601", .adapter = "ft4222h" });
+	struct sim_setting setting;
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(settings); i++)
@@ -73,7 +73,7 @@ static void every_setting_is_kept(void **state)
 	raw = reopen(&raw, path.text);
 	for (size_t i = 0; i < ARRAY_LEN(settings); i++)
 		raw_assert_setting(&raw, settings[i][0], settings[i][1]);
-	assert_false(bench_setting(raw.bench, ARRAY_LEN(settings), &setting));
+	assert_false(sim_setting(raw.sim, ARRAY_LEN(settings), &setting));
 	assert_int_equal(raw_device(&raw).interface_count, 4);
 	raw_end(&raw);
 }
@@ -82,11 +82,11 @@ static void the_recipe_and_the_array_are_kept(void **state)
 {
 	static const uint8_t table[] = "not a true table";
 	struct test_path path = test_scratch("recipe.sim");
-	struct raw raw = create(path.text, (struct bench_recipe){ .chip = "generic-spi",
-								  .traits = "size=1M",
-								  .table = table,
-								  .table_length = sizeof(table),
-								  .seed = UINT64_MAX });
+	struct raw raw = create(path.text, (struct sim_recipe){ .chip = "generic-spi",
+								.traits = "size=1M",
+								.table = table,
+								.table_length = sizeof(table),
+								.seed = UINT64_MAX });
 	uint8_t *expected = malloc(MIB(1));
 
 	(void)state;
@@ -94,10 +94,10 @@ static void the_recipe_and_the_array_are_kept(void **state)
 	memcpy(expected, raw_cells(&raw), MIB(1));
 	raw = reopen(&raw, path.text);
 	assert_memory_equal(raw_cells(&raw), expected, MIB(1));
-	assert_string_equal(bench_recipe(raw.bench)->traits, "size=1M");
-	assert_int_equal(bench_recipe(raw.bench)->table_length, sizeof(table));
-	assert_memory_equal(bench_recipe(raw.bench)->table, table, sizeof(table));
-	assert_true(bench_recipe(raw.bench)->seed == UINT64_MAX);
+	assert_string_equal(sim_recipe(raw.sim)->traits, "size=1M");
+	assert_int_equal(sim_recipe(raw.sim)->table_length, sizeof(table));
+	assert_memory_equal(sim_recipe(raw.sim)->table, table, sizeof(table));
+	assert_true(sim_recipe(raw.sim)->seed == UINT64_MAX);
 	free(expected);
 	raw_end(&raw);
 }
@@ -111,7 +111,7 @@ static void no_time_passes_between_runs(void **state)
 	raw_start_mpsse(&raw, 0);
 	raw_write(&raw, BYTES(UNLOCK, ERASE_FIRST_SECTOR));
 	raw = reopen(&raw, path.text);
-	assert_true(bench_seconds(raw.bench) == 0);
+	assert_true(sim_seconds(raw.sim) == 0);
 	raw_open(&raw, 0, USB_OPEN_PLAIN);
 	raw_expect(&raw, BYTES(READ_STATUS), BYTES(0x83));
 	raw_sleep_us(&raw, 18000);
@@ -139,11 +139,11 @@ static void a_fault_waits_for_the_next_run_and_ends_with_it(void **state)
 	raw_end(&raw);
 }
 
-static void assert_refused(const char *path, enum bench_error_kind kind, const char *text)
+static void assert_refused(const char *path, enum sim_error_kind kind, const char *text)
 {
-	struct bench_error error;
+	struct sim_error error;
 
-	assert_null(bench_open(path, &error));
+	assert_null(sim_open(path, &error));
 	assert_int_equal(error.kind, kind);
 	if (!strstr(error.message, text) || !strstr(error.message, path))
 		fail_msg("%s", error.message);
@@ -154,7 +154,7 @@ static void assert_contents_refused(const uint8_t *bytes, size_t length, const c
 	struct test_path path = test_scratch("refused.sim");
 
 	test_write_file(path.text, bytes, length);
-	assert_refused(path.text, BENCH_ERROR_FILE, text);
+	assert_refused(path.text, SIM_ERROR_FILE, text);
 
 	struct byte_buffer after = test_read_file(path.text);
 
@@ -167,11 +167,11 @@ static void other_files_are_refused_and_left_alone(void **state)
 {
 	struct byte_buffer file = test_read_file(test_fixture("bench-v1.sim").text);
 	struct test_path path = test_scratch("firmware.bin");
-	struct bench_error error;
+	struct sim_error error;
 
 	(void)state;
-	assert_contents_refused(file.data, 0, "not a bench file");
-	assert_contents_refused(file.data + 1, file.length - 1, "not a bench file");
+	assert_contents_refused(file.data, 0, "not a simulator file");
+	assert_contents_refused(file.data + 1, file.length - 1, "not a simulator file");
 	assert_contents_refused(file.data, file.length - 1, "damaged");
 	assert_contents_refused(file.data, VERSION_OFFSET + 4, "damaged");
 	file.data[file.length / 2] ^= 1;
@@ -179,10 +179,10 @@ static void other_files_are_refused_and_left_alone(void **state)
 	file.data[VERSION_OFFSET] = 2;
 	assert_contents_refused(file.data, file.length, "newer");
 	byte_buffer_free(&file);
-	assert_refused(path.text, BENCH_ERROR_FILE, "No such file");
-	assert_refused(test_scratch(".").text, BENCH_ERROR_FILE, "no regular file");
+	assert_refused(path.text, SIM_ERROR_FILE, "No such file");
+	assert_refused(test_scratch(".").text, SIM_ERROR_FILE, "no regular file");
 	test_write_file(path.text, "firmware", 8);
-	assert_null(bench_create(path.text, &(struct bench_recipe){ .chip = RAW_CHIP }, &error));
+	assert_null(sim_create(path.text, &(struct sim_recipe){ .chip = RAW_CHIP }, &error));
 	file = test_read_file(path.text);
 	assert_int_equal(file.length, 8);
 	byte_buffer_free(&file);
@@ -203,7 +203,7 @@ static void nothing_in_the_file_is_trusted(void **state)
 		{ "\"now_ps\":1", "\"now_ps\":-" },
 	};
 	struct byte_buffer file = test_read_file(test_fixture("bench-v1.sim").text);
-	struct bench_error error;
+	struct sim_error error;
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
@@ -214,17 +214,17 @@ static void nothing_in_the_file_is_trusted(void **state)
 			fail_msg("the fixture has no %s", cases[i][0]);
 		else
 			memcpy(field, cases[i][1], length);
-		if (bench_load_memory(file.data, file.length, true, &error))
+		if (sim_load_memory(file.data, file.length, true, &error))
 			fail_msg("%s was accepted", cases[i][1]);
-		assert_int_equal(error.kind, BENCH_ERROR_FILE);
+		assert_int_equal(error.kind, SIM_ERROR_FILE);
 		if (field)
 			memcpy(field, cases[i][0], length);
 	}
 
-	struct bench *bench = bench_load_memory(file.data, file.length, false, &error);
+	struct sim *sim = sim_load_memory(file.data, file.length, false, &error);
 
-	assert_non_null(bench);
-	assert_true(bench_close(bench, &error));
+	assert_non_null(sim);
+	assert_true(sim_close(sim, &error));
 	byte_buffer_free(&file);
 }
 
@@ -234,18 +234,18 @@ static void nothing_in_the_file_is_trusted(void **state)
  */
 static void a_version_1_file_opens_whole(void **state)
 {
-	struct bench_error error;
-	struct raw raw = { .bench = bench_peek(test_fixture("bench-v1.sim").text, &error) };
-	struct bench_run run;
+	struct sim_error error;
+	struct raw raw = { .sim = sim_peek(test_fixture("bench-v1.sim").text, &error) };
+	struct sim_run run;
 
 	(void)state;
-	assert_non_null(raw.bench);
-	assert_string_equal(bench_recipe(raw.bench)->chip, RAW_CHIP);
-	assert_int_equal(bench_recipe(raw.bench)->seed, 7);
+	assert_non_null(raw.sim);
+	assert_string_equal(sim_recipe(raw.sim)->chip, RAW_CHIP);
+	assert_int_equal(sim_recipe(raw.sim)->seed, 7);
 	raw_assert_setting(&raw, "timing", "max");
 	raw_assert_setting(&raw, "serial", "V1");
 	raw_assert_setting(&raw, "slip-at", "1000");
-	bench_last_run(raw.bench, &run);
+	sim_last_run(raw.sim, &run);
 	assert_int_equal(run.usb_transfers, 9);
 	assert_int_equal(run.violation_count, 1);
 	assert_non_null(strstr(run.violations[0], "no MPSSE opcode"));
@@ -271,10 +271,10 @@ static void a_long_run_is_checkpointed_under_the_lock(void **state)
 {
 	struct test_path path = test_scratch("long.sim");
 	struct raw raw = create_sst26(path.text);
-	struct bench_error error;
+	struct sim_error error;
 
 	(void)state;
-	assert_refused(path.text, BENCH_ERROR_BUSY, "in use");
+	assert_refused(path.text, SIM_ERROR_BUSY, "in use");
 	raw_start_mpsse(&raw, 0);
 	raw_expect(&raw, BYTES(UNLOCK, PROGRAM(0, 0x42), IDLE(1000), READ_STATUS), BYTES(0x00));
 
@@ -284,11 +284,11 @@ static void a_long_run_is_checkpointed_under_the_lock(void **state)
 		usleep(20000);
 		raw_write(&raw, BYTES(SEND_NOW));
 	}
-	assert_refused(path.text, BENCH_ERROR_BUSY, "in use");
+	assert_refused(path.text, SIM_ERROR_BUSY, "in use");
 
-	struct raw copy = { .bench = bench_peek(path.text, &error) };
+	struct raw copy = { .sim = sim_peek(path.text, &error) };
 
-	assert_non_null(copy.bench);
+	assert_non_null(copy.sim);
 	assert_int_equal(raw_cells(&copy)[0], 0x42);
 	raw_end(&copy);
 	raw = reopen(&raw, path.text);
@@ -297,7 +297,7 @@ static void a_long_run_is_checkpointed_under_the_lock(void **state)
 	assert_int_equal(inode_of(path.text), before);
 }
 
-static void a_kill_saves_the_bench_and_ends_the_process(void **state)
+static void a_kill_saves_the_sim_and_ends_the_process(void **state)
 {
 	struct test_path path = test_scratch("killed.sim");
 	struct raw raw = create_sst26(path.text);
@@ -327,8 +327,8 @@ static void a_kill_saves_the_bench_and_ends_the_process(void **state)
 static void a_failed_save_is_reported(void **state)
 {
 	struct test_path folder = test_scratch("gone");
-	struct test_path path = test_scratch("gone/bench.sim");
-	struct bench_error error;
+	struct test_path path = test_scratch("gone/desk.sim");
+	struct sim_error error;
 
 	(void)state;
 	assert_int_equal(mkdir(folder.text, 0700), 0);
@@ -337,7 +337,7 @@ static void a_failed_save_is_reported(void **state)
 
 	raw_set(&raw, "wp", "low");
 	assert_int_equal(unlink(path.text) | rmdir(folder.text), 0);
-	assert_false(bench_close(raw.bench, &error));
+	assert_false(sim_close(raw.sim, &error));
 	assert_non_null(strstr(error.message, "cannot save"));
 }
 
@@ -352,7 +352,7 @@ int main(void)
 		cmocka_unit_test(nothing_in_the_file_is_trusted),
 		cmocka_unit_test(a_version_1_file_opens_whole),
 		cmocka_unit_test(a_long_run_is_checkpointed_under_the_lock),
-		cmocka_unit_test(a_kill_saves_the_bench_and_ends_the_process),
+		cmocka_unit_test(a_kill_saves_the_sim_and_ends_the_process),
 		cmocka_unit_test(a_failed_save_is_reported),
 	};
 

@@ -127,8 +127,8 @@ static void multi_io_carries_data_on_two_and_four_lines(void **state)
 	raw_expect(&raw, BYTES(QUAD_READ_ID), BYTES(SST26_ID));
 	raw_write(&raw, BYTES(HEADER(0, 7, 2000), 0x0b, 0));
 	raw_expect(&raw, BYTES(0, 5, 0xff, 0xff, 0xff), cells + 5, 2000);
-	assert_int_equal(bench_counters(raw.bench)->bytes_on_lanes[1], 3009);
-	assert_int_equal(bench_counters(raw.bench)->bytes_on_lanes[2], 2000);
+	assert_int_equal(sim_counters(raw.sim)->bytes_on_lanes[1], 3009);
+	assert_int_equal(sim_counters(raw.sim)->bytes_on_lanes[2], 2000);
 	raw_end(&raw);
 }
 
@@ -360,10 +360,10 @@ static void bad_arguments_stall(void **state)
 
 static void half_a_transaction_survives_in_the_file(void **state)
 {
-	const struct bench_recipe recipe = { .chip = RAW_CHIP, .adapter = "ft4222h" };
+	const struct sim_recipe recipe = { .chip = RAW_CHIP, .adapter = "ft4222h" };
 	struct test_path path = test_scratch("half.sim");
-	struct bench_error error;
-	struct raw raw = { .bench = bench_create(path.text, &recipe, &error) };
+	struct sim_error error;
+	struct raw raw = { .sim = sim_create(path.text, &recipe, &error) };
 	uint8_t expected[3000];
 	uint8_t actual[sizeof(expected)];
 
@@ -372,7 +372,7 @@ static void half_a_transaction_survives_in_the_file(void **state)
 	memcpy(expected, raw_fill(&raw), sizeof(expected));
 	bring_up(&raw, 0, 2, 0);
 	raw_write(&raw, BYTES(HEADER(5, 0, 3000), 0x3b, 0, 0, 0, 0xff));
-	assert_true(bench_close(raw.bench, &error));
+	assert_true(sim_close(raw.sim, &error));
 	raw = raw_from_file(path.text);
 	raw_open(&raw, 0, USB_OPEN_PLAIN);
 	raw_read(&raw, actual, sizeof(actual));

@@ -192,9 +192,9 @@ static size_t traced_size(const uint8_t *bytes, size_t length)
 {
 	struct raw raw = raw_new(NULL, NULL);
 	struct test_path path = test_scratch("uart.vcd");
-	struct bench_error error;
+	struct sim_error error;
 
-	assert_true(bench_trace_to(raw.bench, path.text, &error));
+	assert_true(sim_trace_to(raw.sim, path.text, &error));
 	raw_open(&raw, 0, USB_OPEN_FTDI);
 	raw_write(&raw, bytes, length);
 	raw_end(&raw);

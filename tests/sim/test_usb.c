@@ -1,4 +1,4 @@
-/* The bench's USB host: identities, costs, FIFOs, packets and the latency timer. */
+/* The simulator's USB host: identities, costs, FIFOs, packets and the latency timer. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -28,7 +28,7 @@ static void adapters_have_their_makers_identities(void **state)
 		assert_int_equal(device.product_id, cases[i].product_id);
 		assert_int_equal(device.release, cases[i].release);
 		assert_int_equal(device.interface_count, cases[i].interface_count);
-		assert_int_equal(bench_counters(raw.bench)->usb_transfers, 0);
+		assert_int_equal(sim_counters(raw.sim)->usb_transfers, 0);
 		raw_end(&raw);
 	}
 }
@@ -36,7 +36,7 @@ static void adapters_have_their_makers_identities(void **state)
 static void assert_refused(struct raw *raw, struct usb_device_info device, uint8_t interface,
 			   enum adapter_fault_kind kind)
 {
-	struct usb_host *host = bench_usb_host(raw->bench);
+	struct usb_host *host = sim_usb_host(raw->sim);
 	struct adapter_fault fault;
 
 	assert_null(host->ops->open(host, &device, interface, USB_OPEN_FTDI, &fault));
@@ -75,14 +75,14 @@ static void a_control_request_takes_two_microframes(void **state)
 	(void)state;
 	raw_open(&raw, 0, USB_OPEN_FTDI);
 	assert_int_equal(raw_now_us(&raw), 500);
-	assert_int_equal(bench_counters(raw.bench)->usb_transfers, 2);
+	assert_int_equal(sim_counters(raw.sim)->usb_transfers, 2);
 	raw_sleep_us(&raw, 124);
 	raw_ftdi_set(&raw, USB_FTDI_EVENT_CHAR_OFF, 0);
 	assert_int_equal(raw_now_us(&raw), 750);
 	raw_set(&raw, "usb-delay", "1ms");
 	raw_ftdi_set(&raw, USB_FTDI_ERROR_CHAR_OFF, 0);
 	assert_int_equal(raw_now_us(&raw), 2000);
-	assert_int_equal((int)(bench_seconds(raw.bench) * 1e6 + 0.5), 2000);
+	assert_int_equal((int)(sim_seconds(raw.sim) * 1e6 + 0.5), 2000);
 	raw_end(&raw);
 }
 
@@ -150,7 +150,7 @@ static void a_whole_chip_streams_at_the_speed_of_the_clock(void **state)
 	assert_memory_equal(copy, cells, MIB(2));
 	/* 559,241 us of clocks, and the rest of the last microframe. */
 	assert_int_equal(raw_now_us(&raw) - start_us, 559375);
-	assert_true(bench_cpu_seconds(raw.bench) > 0);
+	assert_true(sim_cpu_seconds(raw.sim) > 0);
 	byte_buffer_free(&commands);
 	free(copy);
 	raw_end(&raw);

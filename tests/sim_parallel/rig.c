@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define SPI_OUTPUTS (BENCH_PIN_SCK | BENCH_PIN_SIO0 | BENCH_PIN_CS)
+#define SPI_OUTPUTS (SIM_PIN_SCK | SIM_PIN_SIO0 | SIM_PIN_CS)
 #define SHIFT_IDLE_HIGH (RIG_WE | RIG_LATCH | RIG_OE | RIG_DRIVE | RIG_RST)
 
 enum control_bit {
@@ -15,16 +15,16 @@ enum control_bit {
 	CONTROL_READY = 1 << 5,
 };
 
-static struct bench_target *new_target(struct rig *rig)
+static struct sim_target *new_target(struct rig *rig)
 {
-	struct bench_error error = { 0 };
-	struct bench_target *target = bench_parallel_target_new(&rig->world, &rig->recipe, &error);
+	struct sim_error error = { 0 };
+	struct sim_target *target = sim_parallel_target_new(&rig->world, &rig->recipe, &error);
 
 	assert_string_equal(error.message, "");
 	return target;
 }
 
-struct rig *rig_new_bare(struct bench_recipe recipe)
+struct rig *rig_new_bare(struct sim_recipe recipe)
 {
 	struct rig *rig = calloc(1, sizeof(*rig));
 
@@ -35,8 +35,8 @@ struct rig *rig_new_bare(struct bench_recipe recipe)
 	rig->recipe = recipe;
 	rig->world.random = recipe.seed;
 	rig->is_shift = strcmp(recipe.board, "shift") == 0;
-	rig->period_ps = rig->is_shift ? 33333 : BENCH_NS(100);
-	rig->step_ps = BENCH_NS(200);
+	rig->period_ps = rig->is_shift ? 33333 : SIM_NS(100);
+	rig->step_ps = SIM_NS(200);
 	rig->uses_bursts = true;
 	rig->target = new_target(rig);
 	return rig;
@@ -45,7 +45,7 @@ struct rig *rig_new_bare(struct bench_recipe recipe)
 void rig_connect(struct rig *rig)
 {
 	rig->drive.outputs = rig->is_shift ? SPI_OUTPUTS | SHIFT_IDLE_HIGH | RIG_CE : SPI_OUTPUTS;
-	rig->drive.levels = rig->is_shift ? SHIFT_IDLE_HIGH : BENCH_PIN_CS;
+	rig->drive.levels = rig->is_shift ? SHIFT_IDLE_HIGH : SIM_PIN_CS;
 	rig_pins(rig, 0, 0);
 }
 
@@ -65,7 +65,7 @@ static void set_up_board(struct rig *rig)
 	rig_put(rig, 1, RIG_IODIR, (CONTROL_WP | CONTROL_READY) << 8, 2);
 }
 
-struct rig *rig_new(struct bench_recipe recipe)
+struct rig *rig_new(struct sim_recipe recipe)
 {
 	struct rig *rig = rig_new_bare(recipe);
 
@@ -91,34 +91,34 @@ void rig_claim(struct rig *rig, const char *text)
 void rig_power_cycle(struct rig *rig)
 {
 	rig->target->ops->power_cycle(rig->target, rig->now_ps);
-	rig->now_ps += BENCH_US(100);
+	rig->now_ps += SIM_US(100);
 	set_up_board(rig);
 }
 
-static void archive_target(struct bench_target *target, struct bench_archive *archive)
+static void archive_target(struct sim_target *target, struct sim_archive *archive)
 {
-	struct bench_error error = { 0 };
+	struct sim_error error = { 0 };
 
 	assert_non_null(archive);
 	target->ops->archive(target, archive);
-	bench_archive_end(archive, &error);
+	sim_archive_end(archive, &error);
 	assert_string_equal(error.message, "");
 }
 
 void rig_reload(struct rig *rig)
 {
 	const uint64_t random = rig->world.random;
-	struct bench_error error;
+	struct sim_error error;
 	FILE *stream = fopen(test_scratch("target").text, "w+b");
 
 	assert_non_null(stream);
-	archive_target(rig->target, bench_archive_begin_save(stream, "target", &error));
+	archive_target(rig->target, sim_archive_begin_save(stream, "target", &error));
 	rig->target->ops->free(rig->target);
 	rig->recipe.seed++;
 	rig->target = new_target(rig);
 	rig->world.random = random;
 	rewind(stream);
-	archive_target(rig->target, bench_archive_begin_load(stream, "target", false, &error));
+	archive_target(rig->target, sim_archive_begin_load(stream, "target", false, &error));
 	assert_int_equal(fclose(stream), 0);
 }
 
@@ -152,11 +152,11 @@ bool rig_clock_bit(struct rig *rig, bool is_sampled)
 
 	rig->now_ps += rig->period_ps / 2;
 	if (is_sampled)
-		level = rig->target->ops->sense(rig->target, rig->now_ps, BENCH_PIN_SIO1) &
-			BENCH_PIN_SIO1;
-	set_levels(rig, 0, BENCH_PIN_SCK);
+		level = rig->target->ops->sense(rig->target, rig->now_ps, SIM_PIN_SIO1) &
+			SIM_PIN_SIO1;
+	set_levels(rig, 0, SIM_PIN_SCK);
 	rig->now_ps += rig->period_ps - rig->period_ps / 2;
-	set_levels(rig, BENCH_PIN_SCK, 0);
+	set_levels(rig, SIM_PIN_SCK, 0);
 	return level;
 }
 
@@ -166,7 +166,7 @@ static void clock_edges(struct rig *rig, const uint8_t *out, uint8_t *in)
 
 	for (int bit = 7; bit >= 0; bit--) {
 		if (out)
-			set_levels(rig, BENCH_PIN_SIO0, *out >> bit & 1 ? BENCH_PIN_SIO0 : 0);
+			set_levels(rig, SIM_PIN_SIO0, *out >> bit & 1 ? SIM_PIN_SIO0 : 0);
 		received = received << 1 | rig_clock_bit(rig, in != NULL);
 	}
 	if (in)
@@ -176,7 +176,7 @@ static void clock_edges(struct rig *rig, const uint8_t *out, uint8_t *in)
 void rig_clock(struct rig *rig, const uint8_t *out, uint8_t *in, size_t length)
 {
 	for (size_t done = 0; done < length;) {
-		const struct bench_burst burst = {
+		const struct sim_burst burst = {
 			.start_ps = rig->now_ps,
 			.period_ps = rig->period_ps,
 			.lanes = 1,
@@ -196,8 +196,8 @@ void rig_clock(struct rig *rig, const uint8_t *out, uint8_t *in, size_t length)
 		rig->burst_bytes += taken;
 		rig->now_ps += taken * 8 * rig->period_ps;
 		if (out)
-			rig->drive.levels = (uint16_t)((rig->drive.levels & ~BENCH_PIN_SIO0) |
-						       (out[done - 1] & 1 ? BENCH_PIN_SIO0 : 0));
+			rig->drive.levels = (uint16_t)((rig->drive.levels & ~SIM_PIN_SIO0) |
+						       (out[done - 1] & 1 ? SIM_PIN_SIO0 : 0));
 	}
 }
 
@@ -228,9 +228,9 @@ uint16_t rig_shift_out(struct rig *rig)
 
 static void frame(struct rig *rig, const uint8_t *out, uint8_t *in, size_t length)
 {
-	rig_pins(rig, BENCH_PIN_CS, 0);
+	rig_pins(rig, SIM_PIN_CS, 0);
 	rig_clock(rig, out, in, length);
-	rig_pins(rig, 0, BENCH_PIN_CS);
+	rig_pins(rig, 0, SIM_PIN_CS);
 }
 
 void rig_put(struct rig *rig, unsigned expander, unsigned address, unsigned value, size_t length)

@@ -1,7 +1,7 @@
 /* A stand-in for the adapter, which moves the pins of an x16 board directly. */
 #pragma once
 
-#include "adapters/sim/target.h"
+#include "sim/target.h"
 #include "tests/support/testing.h"
 
 /* The shift board's pins. */
@@ -30,10 +30,10 @@ enum rig_register {
 };
 
 struct rig {
-	struct bench_world world;
-	struct bench_recipe recipe;
-	struct bench_target *target;
-	struct bench_drive drive;
+	struct sim_world world;
+	struct sim_recipe recipe;
+	struct sim_target *target;
+	struct sim_drive drive;
 	uint64_t now_ps;
 	uint64_t period_ps;
 	uint64_t step_ps; /* that follows each change of the pins */
@@ -44,11 +44,11 @@ struct rig {
 };
 
 /* Just powered up, with no pin driven. */
-struct rig *rig_new_bare(struct bench_recipe recipe);
+struct rig *rig_new_bare(struct sim_recipe recipe);
 /* The adapter drives its pins at their idle levels. */
 void rig_connect(struct rig *rig);
 /* Connected, and ready for bus cycles. */
-struct rig *rig_new(struct bench_recipe recipe);
+struct rig *rig_new(struct sim_recipe recipe);
 /* Fails if a violation has not been claimed. */
 void rig_free(struct rig *rig);
 /* Fails unless the first violation holds `text`, and forgets them all. */

@@ -20,9 +20,9 @@ static void command(struct rig *rig, uint16_t opcode)
 
 static void set_wp(struct rig *rig, bool level)
 {
-	rig->now_ps += BENCH_US(1);
+	rig->now_ps += SIM_US(1);
 	rig_control(rig, RIG_WP, level);
-	rig->now_ps += BENCH_US(1);
+	rig->now_ps += SIM_US(1);
 }
 
 static bool run_keyword(struct rig *rig, const char *word)
@@ -37,7 +37,7 @@ static bool run_keyword(struct rig *rig, const char *word)
 		rig_write(rig, 0, 0x00);
 	} else if (strcmp(word, "reset") == 0) {
 		rig_control(rig, RIG_RST, false);
-		rig->now_ps += BENCH_NS(500);
+		rig->now_ps += SIM_NS(500);
 		rig_control(rig, RIG_RST, true);
 	} else if (strcmp(word, "wp0") == 0 || strcmp(word, "wp1") == 0) {
 		set_wp(rig, word[2] == '1');
@@ -71,7 +71,7 @@ static bool run_cycle(struct rig *rig, const char *word, unsigned *seen)
 	case ':':
 		command(rig, 0xa0);
 		rig_write(rig, address, data);
-		rig->now_ps += BENCH_US(100);
+		rig->now_ps += SIM_US(100);
 		return true;
 	case '?':
 		*seen = rig_read(rig, address);
@@ -95,7 +95,7 @@ static bool run_word(struct rig *rig, const char *word, unsigned *seen)
 	}
 	if (word[0] == '+') {
 		assert_null(number_parse_duration(word + 1, &ns));
-		rig->now_ps += BENCH_NS(ns);
+		rig->now_ps += SIM_NS(ns);
 		return true;
 	}
 	if (strcmp(word, "busy") == 0 || strcmp(word, "ready") == 0)
@@ -126,7 +126,7 @@ void rig_run(struct rig *rig, const char *script)
 void rig_run_cases(const struct rig_case *cases, size_t count, const char *board)
 {
 	for (const struct rig_case *row = cases; row < cases + count; row++) {
-		struct rig *rig = rig_new((struct bench_recipe){
+		struct rig *rig = rig_new((struct sim_recipe){
 			.chip = row->chip, .board = board, .traits = row->traits, .seed = 1 });
 
 		run_named(rig, row->name, row->script);

@@ -3,14 +3,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "adapters/sim/trace.h"
+#include "sim/trace.h"
 #include "tests/sim_parallel/rig.h"
 
 static const char *const boards[] = { "shift", "mcp23s17" };
 
 static struct rig *new_rig(const char *board)
 {
-	return rig_new((struct bench_recipe){ .chip = "SST39VF1601C", .board = board });
+	return rig_new((struct sim_recipe){ .chip = "SST39VF1601C", .board = board });
 }
 
 static void the_595s_wake_with_random_contents(void **state)
@@ -19,8 +19,7 @@ static void the_595s_wake_with_random_contents(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(words); i++) {
-		struct rig *rig =
-			rig_new((struct bench_recipe){ .chip = "SST39VF200A", .seed = i });
+		struct rig *rig = rig_new((struct sim_recipe){ .chip = "SST39VF200A", .seed = i });
 
 		rig_pins(rig, RIG_DRIVE | RIG_LATCH, 0);
 		rig_pins(rig, 0, RIG_LATCH);
@@ -42,8 +41,8 @@ static void the_165s_load_while_latch_is_low_and_then_give_zeros(void **state)
 	assert_int_equal(rig_shift_out(rig), 0x8421);
 	assert_int_equal(rig_shift_out(rig), 0);
 	/* The resistor lets the adapter drive AD2, as it does before MPSSE starts. */
-	rig->drive.outputs |= BENCH_PIN_SIO1;
-	rig_pins(rig, 0, BENCH_PIN_SIO1);
+	rig->drive.outputs |= SIM_PIN_SIO1;
+	rig_pins(rig, 0, SIM_PIN_SIO1);
 	assert_int_equal(rig_shift_out(rig), 0xffff);
 	rig_free(rig);
 }
@@ -68,7 +67,7 @@ static void the_shift_board_reports_misuse(void **state)
 	rig->drive.outputs |= RIG_READY;
 	rig_pins(rig, 0, RIG_READY);
 	rig_run(rig, "0:0 !RY/BY#");
-	rig->period_ps = BENCH_NS(32);
+	rig->period_ps = SIM_NS(32);
 	rig_shift(rig, 0, 0);
 	rig_claim(rig, "above 30 MHz");
 	rig_free(rig);
@@ -77,7 +76,7 @@ static void the_shift_board_reports_misuse(void **state)
 static void expanders_all_answer_address_0_until_haen(void **state)
 {
 	struct rig *rig =
-		rig_new_bare((struct bench_recipe){ .chip = "SST39VF200A", .board = "mcp23s17" });
+		rig_new_bare((struct sim_recipe){ .chip = "SST39VF200A", .board = "mcp23s17" });
 
 	(void)state;
 	rig_connect(rig);
@@ -135,12 +134,12 @@ static void outputs_change_500_ns_after_their_own_byte(void **state)
 	struct rig *rig = new_rig("mcp23s17");
 
 	(void)state;
-	rig_pins(rig, BENCH_PIN_CS, 0);
+	rig_pins(rig, SIM_PIN_CS, 0);
 	rig_clock(rig, reset_low, NULL, sizeof(reset_low));
-	rig->now_ps += BENCH_NS(499);
+	rig->now_ps += SIM_NS(499);
 	rig_sense(rig);
 	assert_int_equal(rig->world.counters.resets, 0);
-	rig->now_ps += BENCH_NS(1);
+	rig->now_ps += SIM_NS(1);
 	rig_sense(rig);
 	assert_int_equal(rig->world.counters.resets, 1);
 	rig_free(rig);
@@ -157,7 +156,7 @@ static void inputs_are_450_ns_old(void **state)
 		rig_put(rig, 1, RIG_OLAT + 1, 0x0a, 1);
 		rig_put(rig, 1, RIG_OLAT + 1, 0x0e, 1);
 		/* WE# rises in 300 ns; the frame captures port B after 2600. */
-		rig->now_ps += BENCH_NS(300 + 7000 + 450 - 2600 - 1 + late_ns);
+		rig->now_ps += SIM_NS(300 + 7000 + 450 - 2600 - 1 + late_ns);
 		assert_int_equal(rig_is_ready(rig), late_ns);
 		rig_free(rig);
 	}
@@ -175,16 +174,16 @@ static void the_expander_board_reports_misuse(void **state)
 	assert_int_equal(rig->world.counters.violations, 0);
 	rig_put(rig, 2, RIG_IODIR, 0xfffe, 2);
 	rig_run(rig, "0?fffe !DQ");
-	rig->step_ps = BENCH_NS(49);
+	rig->step_ps = SIM_NS(49);
 	rig_get(rig, 0, RIG_OLAT);
 	rig_get(rig, 0, RIG_OLAT);
 	rig_claim(rig, "CS held");
-	rig->step_ps = BENCH_NS(200);
+	rig->step_ps = SIM_NS(200);
 	rig_pins(rig, 0, 0);
 	rig->period_ps = 66667;
 	assert_int_not_equal(rig_get(rig, 0, RIG_GPPU), 0x0100);
 	rig_claim(rig, "MCP23S17");
-	rig->period_ps = BENCH_NS(99);
+	rig->period_ps = SIM_NS(99);
 	rig_put(rig, 0, RIG_OLAT, 0, 1);
 	rig_claim(rig, "above 10 MHz");
 	rig_free(rig);
@@ -195,18 +194,18 @@ static void mode_3_works_after_one_pulse_on_cs(void **state)
 	(void)state;
 	for (unsigned frames = 1; frames <= 2; frames++) {
 		struct rig *rig = rig_new_bare(
-			(struct bench_recipe){ .chip = "SST39VF200A", .board = "mcp23s17" });
+			(struct sim_recipe){ .chip = "SST39VF200A", .board = "mcp23s17" });
 
 		rig_connect(rig);
-		rig_pins(rig, 0, BENCH_PIN_SCK);
+		rig_pins(rig, 0, SIM_PIN_SCK);
 		for (unsigned frame = 0; frame < frames; frame++) {
-			rig_pins(rig, BENCH_PIN_CS, 0);
+			rig_pins(rig, SIM_PIN_CS, 0);
 			for (int bit = 23; bit >= 0; bit--) {
-				rig_pins(rig, BENCH_PIN_SCK | BENCH_PIN_SIO0,
-					 0x400a08 >> bit & 1 ? BENCH_PIN_SIO0 : 0);
-				rig_pins(rig, 0, BENCH_PIN_SCK);
+				rig_pins(rig, SIM_PIN_SCK | SIM_PIN_SIO0,
+					 0x400a08 >> bit & 1 ? SIM_PIN_SIO0 : 0);
+				rig_pins(rig, 0, SIM_PIN_SCK);
 			}
-			rig_pins(rig, 0, BENCH_PIN_CS);
+			rig_pins(rig, 0, SIM_PIN_CS);
 		}
 		rig_connect(rig);
 		assert_int_equal(rig_get(rig, 1, RIG_IOCON), frames == 2 ? 0x0808 : 0xffff);
@@ -219,25 +218,25 @@ static void line_faults_reach_the_chip_and_the_board(void **state)
 	enum {
 		A17 = 17,
 		A18,
-		DQ8 = BENCH_LINE_DQ0 + 8,
+		DQ8 = SIM_LINE_DQ0 + 8,
 		DQ9
 	};
 	static const struct {
-		struct bench_line_fault fault;
+		struct sim_line_fault fault;
 		const char *script;
 		uint32_t address;
 		uint16_t cell;
 	} cases[] = {
-		{ { BENCH_LINE_STUCK_LOW, A17, 0 }, "20001:5 1?5", 1, 5 },
-		{ { BENCH_LINE_STUCK_HIGH, A17, 0 }, "1:5 20001?5", 0x20001, 5 },
-		{ { BENCH_LINES_SHORTED, A17, A18 }, "20001:5 40001?5 60001?ffff", 1, 5 },
-		{ { BENCH_LINES_SWAPPED, A17, A18 }, "20001:5 20001?5 40001?ffff", 0x40001, 5 },
-		{ { BENCH_LINE_STUCK_LOW, DQ8, 0 }, "1?feff 1:105 1?5", 1, 5 },
-		{ { BENCH_LINE_STUCK_HIGH, DQ8, 0 }, "1:5 1?105 @90 0?1bf", 1, 0x105 },
-		{ { BENCH_LINES_SHORTED, DQ8, DQ9 }, "1:105 1?5 2:305 2?305", 1, 5 },
-		{ { BENCH_LINES_SWAPPED, DQ8, DQ9 }, "1:105 1?105", 1, 0x205 },
-		{ { BENCH_LINES_SHORTED, A17, DQ8 }, "1:105 1?5 2?feff 20002?ffff", 1, 5 },
-		{ { BENCH_LINE_STUCK_LOW, BENCH_LINE_SIO0 + 1, 0 }, "1:5 1?5", 1, 5 },
+		{ { SIM_LINE_STUCK_LOW, A17, 0 }, "20001:5 1?5", 1, 5 },
+		{ { SIM_LINE_STUCK_HIGH, A17, 0 }, "1:5 20001?5", 0x20001, 5 },
+		{ { SIM_LINES_SHORTED, A17, A18 }, "20001:5 40001?5 60001?ffff", 1, 5 },
+		{ { SIM_LINES_SWAPPED, A17, A18 }, "20001:5 20001?5 40001?ffff", 0x40001, 5 },
+		{ { SIM_LINE_STUCK_LOW, DQ8, 0 }, "1?feff 1:105 1?5", 1, 5 },
+		{ { SIM_LINE_STUCK_HIGH, DQ8, 0 }, "1:5 1?105 @90 0?1bf", 1, 0x105 },
+		{ { SIM_LINES_SHORTED, DQ8, DQ9 }, "1:105 1?5 2:305 2?305", 1, 5 },
+		{ { SIM_LINES_SWAPPED, DQ8, DQ9 }, "1:105 1?105", 1, 0x205 },
+		{ { SIM_LINES_SHORTED, A17, DQ8 }, "1:105 1?5 2?feff 20002?ffff", 1, 5 },
+		{ { SIM_LINE_STUCK_LOW, SIM_LINE_SIO0 + 1, 0 }, "1:5 1?5", 1, 5 },
 	};
 
 	(void)state;
@@ -260,18 +259,18 @@ static void socket_conditions_come_and_go(void **state)
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(boards); i++) {
 		struct rig *rig = new_rig(boards[i]);
-		struct bench_conditions *conditions = &rig->world.conditions;
+		struct sim_conditions *conditions = &rig->world.conditions;
 
 		rig_run(rig, "0:1");
-		*conditions = (struct bench_conditions){ .socket_empty = true };
+		*conditions = (struct sim_conditions){ .socket_empty = true };
 		rig_run(rig, "0?ffff 1:2 @90 0?ffff");
-		*conditions = (struct bench_conditions){ .ready_unwired = true };
+		*conditions = (struct sim_conditions){ .ready_unwired = true };
 		rig_run(rig, "0?1 1?ffff erase 0=50 ready 0~44 +19ms");
-		*conditions = (struct bench_conditions){ .stays_busy = true };
+		*conditions = (struct sim_conditions){ .stays_busy = true };
 		rig_run(rig, "0:1 +1s busy 0~40");
 		assert_int_equal(rig->target->ops->next_change_ps(rig->target, rig->now_ps),
-				 BENCH_NEVER);
-		*conditions = (struct bench_conditions){ .wp_grounded = true };
+				 SIM_NEVER);
+		*conditions = (struct sim_conditions){ .wp_grounded = true };
 		rig_run(rig, "ready 0?1 1:2 1?ffff");
 		rig_free(rig);
 	}
@@ -305,10 +304,10 @@ static void the_other_boards_protocol_reaches_no_chip(void **state)
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(boards); i++) {
 		struct rig *rig = rig_new_bare(
-			(struct bench_recipe){ .chip = "SST39VF200A", .board = boards[i] });
+			(struct sim_recipe){ .chip = "SST39VF200A", .board = boards[i] });
 
 		rig->is_shift = !rig->is_shift;
-		rig->period_ps = BENCH_NS(100);
+		rig->period_ps = SIM_NS(100);
 		rig_power_cycle(rig);
 		rig_run(rig, "0:1 @90");
 		assert_int_not_equal(rig_read(rig, 0), 0xbf);
@@ -342,14 +341,14 @@ static void the_trace_has_the_adapters_pins_and_the_chips(void **state)
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(boards); i++) {
 		struct rig *rig = new_rig(boards[i]);
-		struct bench_error error;
+		struct sim_error error;
 
 		rig->world.trace =
-			bench_trace_open(test_scratch("x16.vcd").text, rig->now_ps, &error);
+			sim_trace_open(test_scratch("x16.vcd").text, rig->now_ps, &error);
 		assert_non_null(rig->world.trace);
 		rig->target->ops->begin_trace(rig->target, rig->now_ps);
 		rig_run(rig, "0:1 1:2 1?2");
-		assert_true(bench_trace_close(rig->world.trace, &error));
+		assert_true(sim_trace_close(rig->world.trace, &error));
 
 		struct byte_buffer file = test_read_file(test_scratch("x16.vcd").text);
 		char *dump = strndup((const char *)file.data, file.length);

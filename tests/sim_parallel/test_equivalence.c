@@ -66,7 +66,7 @@ static uint32_t play(struct rig *rig, uint64_t *random)
 {
 	static const uint64_t periods_ps[] = { 30000, 33333, 66667, 100000, 100000, 133333 };
 	const uint32_t value = (uint32_t)random_next(random);
-	const unsigned pin = rig->is_shift ? (unsigned)RIG_WE << value % 7 : BENCH_PIN_CS;
+	const unsigned pin = rig->is_shift ? (unsigned)RIG_WE << value % 7 : SIM_PIN_CS;
 
 	switch (random_below(random, 10)) {
 	case 0:
@@ -74,7 +74,7 @@ static uint32_t play(struct rig *rig, uint64_t *random)
 		return rig_sense(rig);
 	case 1:
 		rig->period_ps = periods_ps[value % ARRAY_LEN(periods_ps)];
-		rig->step_ps = BENCH_NS(value & 0x700 ? 200 : 10);
+		rig->step_ps = SIM_NS(value & 0x700 ? 200 : 10);
 		return value & 0x7000 ? 0 : rig_clock_bit(rig, true);
 	case 2:
 		rig_connect(rig);
@@ -93,7 +93,7 @@ static uint32_t play(struct rig *rig, uint64_t *random)
 	}
 }
 
-static void compare(struct bench_recipe recipe, bool reloads)
+static void compare(struct sim_recipe recipe, bool reloads)
 {
 	struct rig *plain = rig_new(recipe);
 	struct rig *other = rig_new(recipe);
@@ -123,12 +123,10 @@ static void compare(struct bench_recipe recipe, bool reloads)
 
 static void compare_on_both_boards(const char *chip, const char *traits, bool reloads)
 {
-	compare(
-		(struct bench_recipe){
-			.chip = chip, .traits = traits, .board = "shift", .seed = 1 },
+	compare((struct sim_recipe){ .chip = chip, .traits = traits, .board = "shift", .seed = 1 },
 		reloads);
 	compare(
-		(struct bench_recipe){
+		(struct sim_recipe){
 			.chip = chip, .traits = traits, .board = "mcp23s17", .seed = 2 },
 		reloads);
 }
@@ -150,7 +148,7 @@ static void a_reloaded_target_carries_on(void **state)
 static void half_a_command_and_half_a_frame_are_kept(void **state)
 {
 	static const uint8_t half_a_frame[] = { 0x40, RIG_OLAT };
-	struct rig *rig = rig_new((struct bench_recipe){
+	struct rig *rig = rig_new((struct sim_recipe){
 		.chip = "generic-amd", .traits = "size=128K", .board = "mcp23s17" });
 
 	(void)state;
@@ -158,14 +156,14 @@ static void half_a_command_and_half_a_frame_are_kept(void **state)
 		"5555=aa reload 2aaa=55 0=25 reload 0=1 4=1 reload 5=2 0=29 reload +64us 4?1 5?2 "
 		"erase 0=30 reload 0=b0 reload 0~4 0=30 +65ms 4?ffff");
 	rig_put(rig, 0, RIG_OLAT, 0, 2);
-	rig_pins(rig, BENCH_PIN_CS, 0);
+	rig_pins(rig, SIM_PIN_CS, 0);
 	rig_clock(rig, half_a_frame, NULL, sizeof(half_a_frame));
 	for (unsigned bit = 0; bit < 8; bit++) {
-		rig_pins(rig, BENCH_PIN_SIO0, bit % 2 ? BENCH_PIN_SIO0 : 0);
+		rig_pins(rig, SIM_PIN_SIO0, bit % 2 ? SIM_PIN_SIO0 : 0);
 		rig_clock_bit(rig, false);
 		rig_reload(rig);
 	}
-	rig_pins(rig, 0, BENCH_PIN_CS);
+	rig_pins(rig, 0, SIM_PIN_CS);
 	assert_int_equal(rig_get(rig, 0, RIG_GPIO), 0x55);
 	rig_free(rig);
 }

@@ -94,11 +94,11 @@ static void a_worn_cell_raises_the_failure_flag(void **state)
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
 		struct rig *rig = rig_new(
-			(struct bench_recipe){ .chip = cases[i].chip, .traits = cases[i].traits });
+			(struct sim_recipe){ .chip = cases[i].chip, .traits = cases[i].traits });
 
-		rig->world.conditions = (struct bench_conditions){ .has_worn_cell = true,
-								   .worn_offset = 3,
-								   .worn_level = cases[i].level };
+		rig->world.conditions = (struct sim_conditions){ .has_worn_cell = true,
+								 .worn_offset = 3,
+								 .worn_level = cases[i].level };
 		rig_run(rig, cases[i].script);
 		rig_free(rig);
 	}
@@ -113,10 +113,10 @@ static void a_served_table_sets_the_times_but_not_the_geometry(void **state)
 	table[2 * 0x23] = 1;
 	table[2 * 0x27] = 30; /* 1 GiB */
 
-	struct rig *rig = rig_new((struct bench_recipe){ .chip = "generic-amd",
-							 .traits = "size=128K",
-							 .table = table,
-							 .table_length = sizeof(table) });
+	struct rig *rig = rig_new((struct sim_recipe){ .chip = "generic-amd",
+						       .traits = "size=128K",
+						       .table = table,
+						       .table_length = sizeof(table) });
 
 	rig_run(rig, "55=98 27?1e 0=f0 @a0 0=1 +127us busy +1us ready 10000?1 "
 		     "max @a0 1=1 +255us busy +1us ready");
@@ -126,7 +126,7 @@ static void a_served_table_sets_the_times_but_not_the_geometry(void **state)
 static void chip_erase_reaches_beyond_the_board(void **state)
 {
 	struct rig *rig =
-		rig_new((struct bench_recipe){ .chip = "generic-amd", .traits = "size=16M" });
+		rig_new((struct sim_recipe){ .chip = "generic-amd", .traits = "size=16M" });
 	uint8_t *cells = rig_array(rig);
 
 	(void)state;
@@ -140,7 +140,7 @@ static void bad_recipes_are_refused_by_name(void **state)
 {
 	static const uint8_t long_table[257];
 	static const struct {
-		struct bench_recipe recipe;
+		struct sim_recipe recipe;
 		const char *message;
 	} cases[] = {
 		{ { .chip = "generic-amd", .traits = "id=1" }, "id must" },
@@ -173,14 +173,14 @@ static void bad_recipes_are_refused_by_name(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		struct bench_world world = { 0 };
-		struct bench_error error = { 0 };
-		struct bench_recipe recipe = cases[i].recipe;
+		struct sim_world world = { 0 };
+		struct sim_error error = { 0 };
+		struct sim_recipe recipe = cases[i].recipe;
 
 		if (!recipe.board)
 			recipe.board = "shift";
-		if (bench_parallel_target_new(&world, &recipe, &error) ||
-		    error.kind != BENCH_ERROR_USAGE || !strstr(error.message, cases[i].message))
+		if (sim_parallel_target_new(&world, &recipe, &error) ||
+		    error.kind != SIM_ERROR_USAGE || !strstr(error.message, cases[i].message))
 			fail_msg("case %zu: '%s'", i, error.message);
 	}
 }

@@ -106,10 +106,10 @@ static void every_part_has_its_own_geometry(void **state)
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(parts); i++) {
 		const struct part *part = &parts[i];
-		struct rig *rig = rig_new((struct bench_recipe){ .chip = part->name });
+		struct rig *rig = rig_new((struct sim_recipe){ .chip = part->name });
 		size_t size;
 
-		assert_string_equal(bench_parallel_part_name(i), part->name);
+		assert_string_equal(sim_parallel_part_name(i), part->name);
 		rig->target->ops->array(rig->target, 0, &size);
 		assert_int_equal(size, KIB(part->kib));
 		rig_run(rig, "@90 0?bf");
@@ -124,9 +124,9 @@ static void every_part_has_its_own_geometry(void **state)
 		check_erase(rig, part, part->block_opcode, part->boot_block_kib);
 		rig_free(rig);
 	}
-	assert_string_equal(bench_parallel_part_name(ARRAY_LEN(parts)), "generic-amd");
-	assert_string_equal(bench_parallel_part_name(ARRAY_LEN(parts) + 1), "generic-intel");
-	assert_null(bench_parallel_part_name(ARRAY_LEN(parts) + 2));
+	assert_string_equal(sim_parallel_part_name(ARRAY_LEN(parts)), "generic-amd");
+	assert_string_equal(sim_parallel_part_name(ARRAY_LEN(parts) + 1), "generic-intel");
+	assert_null(sim_parallel_part_name(ARRAY_LEN(parts) + 2));
 }
 
 static void check_table(struct rig *rig, const uint8_t *table)
@@ -153,7 +153,7 @@ static void tables_match_the_sample_dumps(void **state)
 	for (size_t i = 0; i < ARRAY_LEN(names); i++) {
 		struct byte_buffer dump = test_read_file(test_sample("cfi/%s.bin", names[i]).text);
 
-		check_table(rig_new((struct bench_recipe){ .chip = names[i] }), dump.data);
+		check_table(rig_new((struct sim_recipe){ .chip = names[i] }), dump.data);
 		byte_buffer_free(&dump);
 	}
 }
@@ -173,10 +173,10 @@ static void generic_chips_stand_in_for_the_other_dumps(void **state)
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
 		struct byte_buffer dump =
 			test_read_file(test_sample("cfi/%s.bin", cases[i].name).text);
-		struct rig *rig = rig_new((struct bench_recipe){ .chip = cases[i].chip,
-								 .traits = cases[i].traits,
-								 .table = dump.data,
-								 .table_length = dump.length });
+		struct rig *rig = rig_new((struct sim_recipe){ .chip = cases[i].chip,
+							       .traits = cases[i].traits,
+							       .table = dump.data,
+							       .table_length = dump.length });
 
 		rig_run(rig, cases[i].script);
 		check_table(rig, dump.data);

@@ -126,25 +126,25 @@ static void writes_take_their_time(void **state)
 
 static void a_refusal_shows_busy_for_200_ns(void **state)
 {
-	struct rig *rig = rig_new((struct bench_recipe){ .chip = "SST38VF6401B" });
+	struct rig *rig = rig_new((struct sim_recipe){ .chip = "SST38VF6401B" });
 
 	(void)state;
 	rig_run(rig, "wp0 @a0");
-	rig->step_ps = BENCH_NS(50);
+	rig->step_ps = SIM_NS(50);
 	rig_run(rig, "0=0 ready");
 	assert_int_equal(rig->target->ops->next_change_ps(rig->target, rig->now_ps),
-			 rig->now_ps + BENCH_NS(40));
+			 rig->now_ps + SIM_NS(40));
 	rig_run(rig, "+40ns busy");
 	assert_int_equal(rig->target->ops->next_change_ps(rig->target, rig->now_ps),
-			 rig->now_ps + BENCH_NS(110));
+			 rig->now_ps + SIM_NS(110));
 	rig_run(rig, "+110ns ready 0?ffff");
-	assert_int_equal(rig->target->ops->next_change_ps(rig->target, rig->now_ps), BENCH_NEVER);
+	assert_int_equal(rig->target->ops->next_change_ps(rig->target, rig->now_ps), SIM_NEVER);
 	rig_free(rig);
 }
 
 static void one_way_commands_count_even_when_refused(void **state)
 {
-	struct rig *rig = rig_new((struct bench_recipe){ .chip = "SST38VF6401B" });
+	struct rig *rig = rig_new((struct sim_recipe){ .chip = "SST38VF6401B" });
 
 	(void)state;
 	rig_run(rig, "@c0 0=a0 0=0 +20us exit @50 0=a0 0=0 exit");

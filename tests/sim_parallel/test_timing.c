@@ -68,7 +68,7 @@ static const struct timing_case cases[] = {
 
 static struct rig *new_rig(void)
 {
-	struct rig *rig = rig_new((struct bench_recipe){ .chip = "SST39VF1601" });
+	struct rig *rig = rig_new((struct sim_recipe){ .chip = "SST39VF1601" });
 
 	rig->drive.outputs |= RIG_WP;
 	rig_pins(rig, 0, RIG_WP);
@@ -84,7 +84,7 @@ static struct rig *play(const struct timing_case *row, unsigned wait_ns)
 	for (size_t i = 0; i < ARRAY_LEN(row->edges); i++) {
 		const struct edge *edge = &row->edges[i];
 
-		rig->step_ps = BENCH_NS(edge->then_ns == LIMIT ? wait_ns : edge->then_ns);
+		rig->step_ps = SIM_NS(edge->then_ns == LIMIT ? wait_ns : edge->then_ns);
 		rig_pins(rig, edge->low, edge->high);
 	}
 	rig_shift_out(rig);
@@ -108,12 +108,12 @@ static void early_data_is_wrong_and_a_violation_only_if_it_is_read(void **state)
 	struct rig *rig = new_rig();
 
 	(void)state;
-	rig->step_ps = BENCH_NS(30);
+	rig->step_ps = SIM_NS(30);
 	assert_int_not_equal(rig_read(rig, 0), 0xffff);
 	rig_claim(rig, "access time");
 	rig_pins(rig, RIG_OE | RIG_LATCH, 0);
 	rig_pins(rig, 0, RIG_OE | RIG_LATCH);
-	rig->step_ps = BENCH_NS(200);
+	rig->step_ps = SIM_NS(200);
 	rig_run(rig, "0?ffff");
 	rig_free(rig);
 }
@@ -144,9 +144,9 @@ static void a_glitch_or_a_pulse_under_oe_writes_nothing(void **state)
 	rig_pins(rig, RIG_WE | RIG_OE, 0);
 	rig_pins(rig, RIG_DRIVE, 0);
 	rig_pins(rig, 0, RIG_WE | RIG_OE);
-	rig->step_ps = BENCH_NS(4);
+	rig->step_ps = SIM_NS(4);
 	rig_pins(rig, RIG_WE, 0);
-	rig->step_ps = BENCH_NS(200);
+	rig->step_ps = SIM_NS(200);
 	rig_pins(rig, 0, RIG_WE | RIG_DRIVE);
 	rig_run(rig, "!pulse 0?bf");
 	rig_free(rig);

@@ -6,28 +6,28 @@
 
 #include "base/number.h"
 
-#define DATA_PINS (BENCH_PIN_SIO0 | BENCH_PIN_SIO1 | BENCH_PIN_SIO2 | BENCH_PIN_SIO3)
-#define CONTROL_PINS (BENCH_PIN_SCK | BENCH_PIN_CS)
-#define SELECT_DELAY_PS BENCH_NS(50)
+#define DATA_PINS (SIM_PIN_SIO0 | SIM_PIN_SIO1 | SIM_PIN_SIO2 | SIM_PIN_SIO3)
+#define CONTROL_PINS (SIM_PIN_SCK | SIM_PIN_CS)
+#define SELECT_DELAY_PS SIM_NS(50)
 #define MAX_TOKEN_BYTES 64
 
-void master_open_recipe(struct master *master, const struct bench_recipe *recipe)
+void master_open_recipe(struct master *master, const struct sim_recipe *recipe)
 {
-	struct bench_error error;
+	struct sim_error error;
 
 	*master = (struct master){ .name = recipe->chip, .period_ps = 33333, .lanes = 1 };
-	master->target = bench_serial_target_new(&master->world, recipe, &error);
+	master->target = sim_serial_target_new(&master->world, recipe, &error);
 	if (!master->target) {
 		fail_msg("%s", error.message);
 		abort();
 	}
-	master_drive(master, 0, BENCH_PIN_CS, CONTROL_PINS);
+	master_drive(master, 0, SIM_PIN_CS, CONTROL_PINS);
 }
 
 void master_open(struct master *master, const char *chip, const char *traits)
 {
 	master_open_recipe(master,
-			   &(struct bench_recipe){ .chip = chip, .traits = traits, .seed = 1 });
+			   &(struct sim_recipe){ .chip = chip, .traits = traits, .seed = 1 });
 }
 
 void master_close(struct master *master, const char *violation)
@@ -81,13 +81,13 @@ static void turn(struct master *master, bool sending)
 	unsigned outputs =
 		CONTROL_PINS | (sending || master->lanes == 1 ? pins_of(lane_mask(master)) : 0);
 
-	master_drive(master, master->drive.levels & BENCH_PIN_CS ? SELECT_DELAY_PS : 0,
+	master_drive(master, master->drive.levels & SIM_PIN_CS ? SELECT_DELAY_PS : 0,
 		     master->drive.levels & DATA_PINS, outputs);
 }
 
 static unsigned clock_once(struct master *master, unsigned levels, bool sampling)
 {
-	unsigned wanted = master->lanes == 1 ? BENCH_PIN_SIO1 : pins_of(lane_mask(master));
+	unsigned wanted = master->lanes == 1 ? SIM_PIN_SIO1 : pins_of(lane_mask(master));
 	unsigned outputs = master->drive.outputs;
 	uint64_t half_ps = master->period_ps / 2;
 
@@ -96,7 +96,7 @@ static unsigned clock_once(struct master *master, unsigned levels, bool sampling
 	unsigned pins = master->target->ops->sense(master->target, master->now_ps + half_ps,
 						   (uint16_t)(sampling ? wanted : 0));
 
-	master_drive(master, half_ps, levels | BENCH_PIN_SCK, outputs);
+	master_drive(master, half_ps, levels | SIM_PIN_SCK, outputs);
 	master_drive(master, master->period_ps - half_ps, levels, outputs);
 	pins &= wanted;
 	return master->lanes == 1 ? pins != 0 : (pins >> 1 & 3) | (pins >> 2 & 12);
@@ -118,7 +118,7 @@ static void byte_by_edges(struct master *master, const uint8_t *out, uint8_t *in
 
 static size_t bytes_by_burst(struct master *master, const uint8_t *out, uint8_t *in, size_t length)
 {
-	const struct bench_burst burst = {
+	const struct sim_burst burst = {
 		master->now_ps, master->period_ps, master->gap_ps, master->lanes, out, in, length,
 	};
 	size_t taken = master->edges_only ? 0 : master->target->ops->burst(master->target, &burst);
@@ -179,7 +179,7 @@ static void deselect(struct master *master)
 {
 	/* The lines are let go at once, in case the chip has begun to answer. */
 	master_drive(master, 0, master->drive.levels, CONTROL_PINS);
-	master_drive(master, SELECT_DELAY_PS, BENCH_PIN_CS, CONTROL_PINS);
+	master_drive(master, SELECT_DELAY_PS, SIM_PIN_CS, CONTROL_PINS);
 }
 
 static void toggle_pull(struct master *master, uint16_t pin)
@@ -196,9 +196,9 @@ static void run_word(struct master *master, const char *word)
 	if (!strcmp(word, "power"))
 		master->target->ops->power_cycle(master->target, master->now_ps);
 	else if (!strcmp(word, "wp"))
-		toggle_pull(master, BENCH_PIN_SIO2);
+		toggle_pull(master, SIM_PIN_SIO2);
 	else if (!strcmp(word, "hold"))
-		toggle_pull(master, BENCH_PIN_SIO3);
+		toggle_pull(master, SIM_PIN_SIO3);
 	else
 		master_transfer(master, bytes, NULL, parse_bytes(word, bytes));
 }
@@ -227,11 +227,11 @@ static void run_token(struct master *master, const char *token, const char *rest
 		break;
 	case '+':
 		assert_null(number_parse_duration(token + 1, &ns));
-		master->now_ps += BENCH_NS(ns);
+		master->now_ps += SIM_NS(ns);
 		break;
 	case '@':
 		assert_null(number_parse_frequency(token + 1, &hz));
-		master->period_ps = BENCH_MS(1000) / hz;
+		master->period_ps = SIM_MS(1000) / hz;
 		break;
 	default:
 		run_word(master, token);

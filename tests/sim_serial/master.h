@@ -14,14 +14,14 @@
  */
 #pragma once
 
-#include "adapters/sim/target.h"
+#include "sim/target.h"
 #include "tests/support/testing.h"
 
 struct master {
 	const char *name;
-	struct bench_world world;
-	struct bench_target *target;
-	struct bench_drive drive;
+	struct sim_world world;
+	struct sim_target *target;
+	struct sim_drive drive;
 	uint64_t now_ps;
 	uint64_t period_ps;
 	uint64_t gap_ps;
@@ -39,7 +39,7 @@ struct master_case {
 	const char *traits;
 };
 
-void master_open_recipe(struct master *master, const struct bench_recipe *recipe);
+void master_open_recipe(struct master *master, const struct sim_recipe *recipe);
 void master_open(struct master *master, const char *chip, const char *traits);
 /* Fails the test unless the violations are as described for master_case. */
 void master_close(struct master *master, const char *violation);

@@ -5,7 +5,7 @@
 #define FILLED "06; 98; 06; 02 000000 1234; +2ms 06; 01 0002; "
 
 enum {
-	SIO0 = BENCH_LINE_SIO0,
+	SIO0 = SIM_LINE_SIO0,
 	SIO1,
 	SIO2,
 	SIO3,
@@ -15,7 +15,7 @@ static void conditions_show_on_the_wires(void **state)
 {
 	static const struct {
 		const char *name;
-		struct bench_conditions conditions;
+		struct sim_conditions conditions;
 		const char *script;
 	} cases[] = {
 		{ "an empty socket", { .socket_empty = true }, "9f =ffffff;" },
@@ -43,19 +43,19 @@ static void conditions_show_on_the_wires(void **state)
 		  { .has_worn_cell = true, .worn_offset = UINT32_MAX },
 		  "9f =bf;" },
 		{ "SO stuck low",
-		  { .line_fault_count = 1, .line_faults = { { BENCH_LINE_STUCK_LOW, SIO1, 0 } } },
+		  { .line_fault_count = 1, .line_faults = { { SIM_LINE_STUCK_LOW, SIO1, 0 } } },
 		  "9f =000000;" },
 		{ "SIO3 stuck high",
-		  { .line_fault_count = 1, .line_faults = { { BENCH_LINE_STUCK_HIGH, SIO3, 0 } } },
+		  { .line_fault_count = 1, .line_faults = { { SIM_LINE_STUCK_HIGH, SIO3, 0 } } },
 		  FILLED "6b 000000 00 x4 =9abc;" },
 		{ "SIO2 shorted to SIO3",
-		  { .line_fault_count = 1, .line_faults = { { BENCH_LINES_SHORTED, SIO2, SIO3 } } },
+		  { .line_fault_count = 1, .line_faults = { { SIM_LINES_SHORTED, SIO2, SIO3 } } },
 		  FILLED "6b 000000 00 x4 =1230;" },
 		{ "SIO2 swapped with SIO3",
-		  { .line_fault_count = 1, .line_faults = { { BENCH_LINES_SWAPPED, SIO2, SIO3 } } },
+		  { .line_fault_count = 1, .line_faults = { { SIM_LINES_SWAPPED, SIO2, SIO3 } } },
 		  FILLED "6b 000000 00 x4 =1238;" },
 		{ "SI swapped with SO",
-		  { .line_fault_count = 1, .line_faults = { { BENCH_LINES_SWAPPED, SIO0, SIO1 } } },
+		  { .line_fault_count = 1, .line_faults = { { SIM_LINES_SWAPPED, SIO0, SIO1 } } },
 		  "9f =ffffff;" },
 	};
 	struct master master;
@@ -88,10 +88,10 @@ static void conditions_can_come_and_go(void **state)
 }
 
 enum {
-	SCK = BENCH_PIN_SCK,
-	SI = BENCH_PIN_SIO0,
-	SO = BENCH_PIN_SIO1,
-	CS = BENCH_PIN_CS,
+	SCK = SIM_PIN_SCK,
+	SI = SIM_PIN_SIO0,
+	SO = SIM_PIN_SIO1,
+	CS = SIM_PIN_CS,
 	MASTER_PINS = SCK | SI | CS,
 };
 
@@ -118,7 +118,7 @@ static void edges_too_close_are_violations(void **state)
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
 		master_open(&master, PART, NULL);
 		for (size_t step = 0; step < 4 && cases[i].steps[step].after_ns; step++)
-			master_drive(&master, BENCH_NS(cases[i].steps[step].after_ns),
+			master_drive(&master, SIM_NS(cases[i].steps[step].after_ns),
 				     cases[i].steps[step].levels, MASTER_PINS);
 		master_close(&master, cases[i].violation);
 	}
@@ -126,7 +126,7 @@ static void edges_too_close_are_violations(void **state)
 
 static void mode_3_works(void **state)
 {
-	const uint64_t step_ps = BENCH_NS(50);
+	const uint64_t step_ps = SIM_NS(50);
 	unsigned answer = 0;
 	struct master master;
 
@@ -153,11 +153,11 @@ static void an_idle_uart_meets_only_a_selected_chip(void **state)
 	(void)state;
 	master_open(&master, PART, NULL);
 	master_run(&master, "9f =bf");
-	master_drive(&master, BENCH_US(1), SCK | SO, SCK | SO);
+	master_drive(&master, SIM_US(1), SCK | SO, SCK | SO);
 	master_run(&master, "+1ms ;");
 	assert_int_equal(master.world.counters.violations, 0);
 	master_run(&master, "9f =bf");
-	master_drive(&master, BENCH_US(1), SO, MASTER_PINS | SO);
+	master_drive(&master, SIM_US(1), SO, MASTER_PINS | SO);
 	master_run(&master, "+1us ;");
 	master_close(&master, "two drivers on SIO1");
 }

@@ -42,22 +42,22 @@ static const struct opening {
 
 static void save_and_load(struct master *master, const char *chip, const char *traits)
 {
-	struct bench_error error;
+	struct sim_error error;
 	FILE *file = tmpfile();
 
 	assert_non_null(file);
 
-	struct bench_archive *archive = bench_archive_begin_save(file, "saved", &error);
+	struct sim_archive *archive = sim_archive_begin_save(file, "saved", &error);
 
 	master->target->ops->archive(master->target, archive);
-	assert_true(bench_archive_end(archive, &error));
+	assert_true(sim_archive_end(archive, &error));
 	master->target->ops->free(master->target);
-	master->target = bench_serial_target_new(
-		&master->world, &(struct bench_recipe){ .chip = chip, .traits = traits, .seed = 9 },
+	master->target = sim_serial_target_new(
+		&master->world, &(struct sim_recipe){ .chip = chip, .traits = traits, .seed = 9 },
 		&error);
-	archive = bench_archive_begin_load(file, "saved", false, &error);
+	archive = sim_archive_begin_load(file, "saved", false, &error);
 	master->target->ops->archive(master->target, archive);
-	assert_true(bench_archive_end(archive, &error));
+	assert_true(sim_archive_end(archive, &error));
 	fclose(file);
 }
 
@@ -77,7 +77,7 @@ static void play_frame(struct master *master, const struct variation *variation,
 	size_t first_part = random_below(&seed, (uint32_t)length);
 
 	master->period_ps = periods_ps[random_below(&seed, ARRAY_LEN(periods_ps))];
-	master->gap_ps = BENCH_NS(150) * random_below(&seed, 2);
+	master->gap_ps = SIM_NS(150) * random_below(&seed, 2);
 	master->world.conditions.quad_unwired = !random_below(&seed, 16);
 	master->world.conditions.wp_grounded = !random_below(&seed, 16);
 	master->world.conditions.socket_empty = !random_below(&seed, 32);
@@ -112,7 +112,7 @@ static void compare(struct variation plain, struct variation varied)
 		assert_memory_equal(data[0], data[1], MAX_DATA);
 		assert_int_equal(masters[0].now_ps, masters[1].now_ps);
 		assert_memory_equal(&masters[0].world.counters, &masters[1].world.counters,
-				    sizeof(struct bench_counters));
+				    sizeof(struct sim_counters));
 	}
 	assert_memory_equal(master_array(&masters[0]), master_array(&masters[1]),
 			    master_array_size(&masters[0]));
@@ -169,33 +169,33 @@ static bool load_forged(uint64_t opcode, uint64_t clocks, uint64_t offset, uint6
 		DATA_OUT = 7,
 		PROGRAMMING = 1
 	};
-	struct bench_error error;
+	struct sim_error error;
 	struct master master;
 	FILE *file = tmpfile();
 
 	assert_non_null(file);
 
-	struct bench_archive *archive = bench_archive_begin_save(file, "forged", &error);
+	struct sim_archive *archive = sim_archive_begin_save(file, "forged", &error);
 
-	bench_archive_enter(archive, "chip");
-	bench_archive_enter(archive, "frame");
-	bench_archive_number(archive, "phase", DATA_OUT, 0);
-	bench_archive_number(archive, "opcode", opcode, 0);
-	bench_archive_number(archive, "clocks", clocks, 0);
-	bench_archive_leave(archive);
-	bench_archive_enter(archive, "active_write");
-	bench_archive_number(archive, "kind", PROGRAMMING, 0);
-	bench_archive_number(archive, "offset", offset, 0);
-	bench_archive_number(archive, "length", length, 0);
-	bench_archive_leave(archive);
-	bench_archive_leave(archive);
-	assert_true(bench_archive_end(archive, &error));
+	sim_archive_enter(archive, "chip");
+	sim_archive_enter(archive, "frame");
+	sim_archive_number(archive, "phase", DATA_OUT, 0);
+	sim_archive_number(archive, "opcode", opcode, 0);
+	sim_archive_number(archive, "clocks", clocks, 0);
+	sim_archive_leave(archive);
+	sim_archive_enter(archive, "active_write");
+	sim_archive_number(archive, "kind", PROGRAMMING, 0);
+	sim_archive_number(archive, "offset", offset, 0);
+	sim_archive_number(archive, "length", length, 0);
+	sim_archive_leave(archive);
+	sim_archive_leave(archive);
+	assert_true(sim_archive_end(archive, &error));
 	master_open(&master, "SST26WF040B", NULL);
-	archive = bench_archive_begin_load(file, "forged", false, &error);
+	archive = sim_archive_begin_load(file, "forged", false, &error);
 	master.target->ops->archive(master.target, archive);
 	master_close(&master, NULL);
 
-	bool loaded = bench_archive_end(archive, &error);
+	bool loaded = sim_archive_end(archive, &error);
 
 	fclose(file);
 	return loaded;

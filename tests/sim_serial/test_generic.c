@@ -130,16 +130,16 @@ static void wrong_traits_are_named(void **state)
 		{ "SST26WF016B", "sfdp=rev-e", "rev-c and rev-d" },
 		{ "SST26VF016B", "sfdp=rev-c", "only rev-d" },
 	};
-	struct bench_world world = { 0 };
-	struct bench_error error;
+	struct sim_world world = { 0 };
+	struct sim_error error;
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		const struct bench_recipe recipe = { .chip = cases[i].chip,
-						     .traits = cases[i].traits };
+		const struct sim_recipe recipe = { .chip = cases[i].chip,
+						   .traits = cases[i].traits };
 
-		assert_null(bench_serial_target_new(&world, &recipe, &error));
-		assert_int_equal(error.kind, BENCH_ERROR_USAGE);
+		assert_null(sim_serial_target_new(&world, &recipe, &error));
+		assert_int_equal(error.kind, SIM_ERROR_USAGE);
 		if (!strstr(error.message, cases[i].message))
 			fail_msg("%s: %s", cases[i].traits, error.message);
 	}

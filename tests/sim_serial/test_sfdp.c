@@ -1,4 +1,4 @@
-/* The SFDP tables that the bench's chips build, and those that they are given to serve. */
+/* The SFDP tables that the simulator's chips build, and those that they are given to serve. */
 #include <string.h>
 
 #include "tests/sim_serial/master.h"
@@ -70,10 +70,10 @@ static void tables_say_what_the_chip_is(void **state)
 static void open_serving(struct master *master, const char *traits, const uint8_t *table,
 			 size_t length)
 {
-	master_open_recipe(master, &(struct bench_recipe){ .chip = "generic-spi",
-							   .traits = traits,
-							   .table = table,
-							   .table_length = length });
+	master_open_recipe(master, &(struct sim_recipe){ .chip = "generic-spi",
+							 .traits = traits,
+							 .table = table,
+							 .table_length = length });
 }
 
 static void a_served_table_sets_waits_and_times_but_not_geometry(void **state)

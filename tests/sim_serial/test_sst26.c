@@ -283,7 +283,7 @@ static void a_cut_tears_only_what_was_being_written(void **state)
 
 static void counters_count_what_the_chip_did(void **state)
 {
-	static const struct bench_counters expected = {
+	static const struct sim_counters expected = {
 		.array_bytes_read = 12,
 		.array_bytes_programmed = 16,
 		.programs = 1,

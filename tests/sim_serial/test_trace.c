@@ -1,7 +1,7 @@
 /* The VCD writer, and the serial board's use of it. */
 #include <string.h>
 
-#include "adapters/sim/trace.h"
+#include "sim/trace.h"
 #include "tests/sim_serial/master.h"
 
 static struct byte_buffer read_text(const char *path)
@@ -15,17 +15,17 @@ static struct byte_buffer read_text(const char *path)
 static void repeats_are_dropped_and_time_never_goes_back(void **state)
 {
 	struct test_path path = test_scratch("plain.vcd");
-	struct bench_error error;
-	struct bench_trace *trace = bench_trace_open(path.text, BENCH_NS(100), &error);
+	struct sim_error error;
+	struct sim_trace *trace = sim_trace_open(path.text, SIM_NS(100), &error);
 
 	(void)state;
-	assert_int_equal(bench_trace_declare(trace, "A"), 0);
-	assert_int_equal(bench_trace_declare(trace, "B"), 1);
-	bench_trace_set(trace, 0, 0, false);
-	bench_trace_set(trace, BENCH_NS(103), 0, false);
-	bench_trace_set(trace, BENCH_NS(105), 0, true);
-	bench_trace_set(trace, BENCH_NS(104), 1, true);
-	assert_true(bench_trace_close(trace, &error));
+	assert_int_equal(sim_trace_declare(trace, "A"), 0);
+	assert_int_equal(sim_trace_declare(trace, "B"), 1);
+	sim_trace_set(trace, 0, 0, false);
+	sim_trace_set(trace, SIM_NS(103), 0, false);
+	sim_trace_set(trace, SIM_NS(105), 0, true);
+	sim_trace_set(trace, SIM_NS(104), 1, true);
+	assert_true(sim_trace_close(trace, &error));
 
 	struct byte_buffer text = read_text(path.text);
 
@@ -38,28 +38,28 @@ static void repeats_are_dropped_and_time_never_goes_back(void **state)
 
 static void failures_to_write_are_reported(void **state)
 {
-	struct bench_error error;
+	struct sim_error error;
 
 	(void)state;
-	assert_null(bench_trace_open(test_scratch("absent/x.vcd").text, 0, &error));
+	assert_null(sim_trace_open(test_scratch("absent/x.vcd").text, 0, &error));
 	assert_non_null(strstr(error.message, "absent/x.vcd: No such file"));
-	assert_false(bench_trace_close(bench_trace_open("/dev/full", 0, &error), &error));
+	assert_false(sim_trace_close(sim_trace_open("/dev/full", 0, &error), &error));
 	assert_non_null(strstr(error.message, "No space left"));
 }
 
 static void every_clock_of_a_frame_is_recorded(void **state)
 {
 	struct test_path path = test_scratch("frame.vcd");
-	struct bench_error error;
+	struct sim_error error;
 	struct master master;
 	size_t rises = 0;
 
 	(void)state;
 	master_open(&master, "SST26WF016B", NULL);
-	master.world.trace = bench_trace_open(path.text, 0, &error);
+	master.world.trace = sim_trace_open(path.text, 0, &error);
 	master.target->ops->begin_trace(master.target, 0);
 	master_run(&master, "9f =bf2651;");
-	assert_true(bench_trace_close(master.world.trace, &error));
+	assert_true(sim_trace_close(master.world.trace, &error));
 	master_close(&master, NULL);
 
 	struct byte_buffer text = read_text(path.text);

@@ -51,7 +51,7 @@ int libusb_bulk_transfer(libusb_device_handle *dev_handle, unsigned char endpoin
 	return carry_out(transfer, actual_length);
 }
 
-/* The benches have no interrupt endpoints, so the submission is refused. */
+/* The simulators have no interrupt endpoints, so the submission is refused. */
 int libusb_interrupt_transfer(libusb_device_handle *dev_handle, unsigned char endpoint,
 			      unsigned char *data, int length, int *actual_length,
 			      unsigned int timeout)

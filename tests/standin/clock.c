@@ -1,7 +1,7 @@
 /*
- * Bench time for the host. From a thread's first use of a device until that device is released,
- * the thread's sleeps take no real time and its monotonic clock follows the bench. At other times,
- * and on other threads, both are real.
+ * Simulated time for the host. From a thread's first use of a device until that device is released,
+ * the thread's sleeps take no real time and its monotonic clock follows the simulator. At other
+ * times, and on other threads, both are real.
  */
 #include "tests/standin/standin.h"
 
@@ -13,7 +13,7 @@
 
 static _Thread_local struct {
 	const struct standin_device *device; /* NULL: on real time */
-	uint64_t bench_ns;
+	uint64_t sim_ns;
 	uint64_t lead_ns; /* over real time, modulo 2^64, so that the clock never jumps */
 } thread_clock;
 
@@ -27,7 +27,7 @@ static struct timespec from_ns(uint64_t ns)
 	return (struct timespec){ (time_t)(ns / NS_PER_S), (long)(ns % NS_PER_S) };
 }
 
-/* The linker sends the bench's own calls here: its checkpoints and processor time are real. */
+/* The linker sends the simulator's own calls here: its checkpoints and processor time are real. */
 int __wrap_clock_gettime(clockid_t clock_id, struct timespec *tp);
 
 int __wrap_clock_gettime(clockid_t clock_id, struct timespec *tp)
@@ -43,34 +43,34 @@ static uint64_t real_ns(void)
 	return to_ns(&now);
 }
 
-static bool on_bench_time(void)
+static bool on_sim_time(void)
 {
 	if (thread_clock.device && !thread_clock.device->claim_count) {
 		thread_clock.device = NULL;
-		thread_clock.lead_ns = thread_clock.bench_ns - real_ns();
+		thread_clock.lead_ns = thread_clock.sim_ns - real_ns();
 	}
 	return thread_clock.device;
 }
 
 uint64_t standin_now_ns(void)
 {
-	return on_bench_time() ? thread_clock.bench_ns : real_ns() + thread_clock.lead_ns;
+	return on_sim_time() ? thread_clock.sim_ns : real_ns() + thread_clock.lead_ns;
 }
 
 uint64_t standin_begin_io(struct standin_device *device, struct usb_port *port)
 {
-	thread_clock.bench_ns = standin_now_ns();
+	thread_clock.sim_ns = standin_now_ns();
 	thread_clock.device = device;
-	if (device->clock == &thread_clock && thread_clock.bench_ns > device->clock_ns)
-		port->ops->sleep_ns(port, thread_clock.bench_ns - device->clock_ns);
+	if (device->clock == &thread_clock && thread_clock.sim_ns > device->clock_ns)
+		port->ops->sleep_ns(port, thread_clock.sim_ns - device->clock_ns);
 	return port->ops->now_ns(port);
 }
 
 void standin_end_io(struct standin_device *device, struct usb_port *port, uint64_t began_ns)
 {
-	thread_clock.bench_ns += port->ops->now_ns(port) - began_ns;
+	thread_clock.sim_ns += port->ops->now_ns(port) - began_ns;
 	device->clock = &thread_clock;
-	device->clock_ns = thread_clock.bench_ns;
+	device->clock_ns = thread_clock.sim_ns;
 }
 
 static bool is_monotonic(clockid_t clock)
@@ -83,8 +83,8 @@ int clock_gettime(clockid_t clock_id, struct timespec *tp)
 {
 	if (!is_monotonic(clock_id))
 		return __wrap_clock_gettime(clock_id, tp);
-	if (on_bench_time())
-		thread_clock.bench_ns += CLOCK_READ_NS;
+	if (on_sim_time())
+		thread_clock.sim_ns += CLOCK_READ_NS;
 	*tp = from_ns(standin_now_ns());
 	return 0;
 }
@@ -103,9 +103,9 @@ int clock_nanosleep(clockid_t clock_id, int flags, const struct timespec *req, s
 		duration = from_ns(to_ns(req) - MIN(to_ns(req), to_ns(&now)));
 		rem = NULL;
 	}
-	if (!on_bench_time())
+	if (!on_sim_time())
 		return syscall(SYS_clock_nanosleep, clock_id, 0, &duration, rem) ? errno : 0;
-	thread_clock.bench_ns += to_ns(&duration);
+	thread_clock.sim_ns += to_ns(&duration);
 	return 0;
 }
 

@@ -76,7 +76,7 @@ ssize_t libusb_get_device_list(libusb_context *ctx, libusb_device ***list)
 	for (size_t i = 0; standin_device_at(i); i++) {
 		struct standin_device *device = standin_device_at(i);
 
-		/* The bench's cable is put back once the program has let go of it. */
+		/* The simulator's cable is put back once the program has let go of it. */
 		if (device->unplugged && device->claim_count)
 			continue;
 		device->unplugged = false;
@@ -292,7 +292,7 @@ int libusb_set_interface_alt_setting(libusb_device_handle *dev_handle, int inter
 		       : LIBUSB_ERROR_NOT_FOUND;
 }
 
-/* The bench's bulk pipes never halt. */
+/* The simulator's bulk pipes never halt. */
 int libusb_clear_halt(libusb_device_handle *dev_handle, unsigned char endpoint)
 {
 	STANDIN_LOCKED;

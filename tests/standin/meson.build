@@ -1,7 +1,7 @@
-# It is preloaded into programs built without sanitizers, so it has its own plain copy of the bench.
+# It is preloaded into programs built without sanitizers, so it has its own plain copy of the simulator.
 shared_module('usb-standin',
-  'benches.c', 'blocking.c', 'clock.c', 'descriptors.c', 'devices.c', 'errors.c', 'report.c',
-  'transfers.c', base_sources, sim_sources,
+  'blocking.c', 'clock.c', 'descriptors.c', 'devices.c', 'errors.c', 'report.c',
+  'simulators.c', 'transfers.c', base_sources, sim_sources,
   include_directories: root,
   dependencies: [jansson, zlib, threads, libusb.partial_dependency(compile_args: true)],
   gnu_symbol_visibility: 'hidden',

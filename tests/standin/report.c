@@ -1,4 +1,4 @@
-/* What the benches saw, as JSON. */
+/* What the simulators saw, as JSON. */
 #include <jansson.h>
 #include <stdio.h>
 
@@ -6,7 +6,7 @@
 
 #define COUNTER(name) #name, (json_int_t)counters->name
 
-static json_t *describe_counters(const struct bench_counters *counters)
+static json_t *describe_counters(const struct sim_counters *counters)
 {
 	const uint64_t *lanes = counters->bytes_on_lanes;
 
@@ -20,15 +20,15 @@ static json_t *describe_counters(const struct bench_counters *counters)
 
 static json_t *describe_device(const struct standin_device *device)
 {
-	static const struct bench_counters unused;
-	const struct bench *bench = device->bench;
+	static const struct sim_counters unused;
+	const struct sim *sim = device->sim;
 	json_t *violations = json_array();
 	json_t *detached = json_array();
 	json_t *given_back = json_array();
 	int failed = 0;
 
-	for (size_t i = 0; bench && bench_violation(bench, i); i++)
-		failed |= json_array_append_new(violations, json_string(bench_violation(bench, i)));
+	for (size_t i = 0; sim && sim_violation(sim, i); i++)
+		failed |= json_array_append_new(violations, json_string(sim_violation(sim, i)));
 	for (int i = 0; i < STANDIN_MAX_INTERFACES; i++) {
 		if (device->interfaces[i].was_detached)
 			failed |= json_array_append_new(detached, json_integer(i));
@@ -36,9 +36,9 @@ static json_t *describe_device(const struct standin_device *device)
 			failed |= json_array_append_new(given_back, json_integer(i));
 	}
 	return json_pack("{ss sb sf so so so so}", "file", failed ? NULL : device->path, "used",
-			 bench != NULL, "bench_seconds", bench ? bench_seconds(bench) : 0.0,
-			 "counters", describe_counters(bench ? bench_counters(bench) : &unused),
-			 "violations", violations, "detached", detached, "given_back", given_back);
+			 sim != NULL, "bench_seconds", sim ? sim_seconds(sim) : 0.0, "counters",
+			 describe_counters(sim ? sim_counters(sim) : &unused), "violations",
+			 violations, "detached", detached, "given_back", given_back);
 }
 
 void standin_write_report(const char *path)

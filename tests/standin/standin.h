@@ -1,6 +1,6 @@
 /*
- * A stand-in for libusb-1.0, for LD_PRELOAD: unmodified programs find simulated benches where
- * they look for USB devices. docs/bench-serial.md says how to use it.
+ * A stand-in for libusb-1.0, for LD_PRELOAD: unmodified programs find simulated simulators where
+ * they look for USB devices. docs/simulator-serial.md says how to use it.
  *
  * It replaces a library with process-wide state, so it has such state too. One recursive lock
  * guards all of it but the clocks, of which each thread has its own.
@@ -16,7 +16,7 @@
 #include <unistd.h>
 #pragma GCC visibility pop
 
-#include "adapters/sim/bench.h"
+#include "sim/sim.h"
 
 #define STANDIN_MAX_DEVICES 32
 #define STANDIN_MAX_INTERFACES 4
@@ -31,7 +31,7 @@ struct standin_interface {
 	bool was_given_back;
 };
 
-/* One bench file. */
+/* One simulator file. */
 struct standin_device {
 	char *path;
 	bool unplugged; /* from a transfer that finds it gone until devices are next listed */
@@ -39,7 +39,7 @@ struct standin_device {
 	uint8_t bus;
 	uint8_t address;
 	uint16_t packet_size;
-	struct bench *bench; /* locked from its first use until the process exits */
+	struct sim *sim; /* locked from its first use until the process exits */
 	struct standin_interface interfaces[STANDIN_MAX_INTERFACES];
 	atomic_uint claim_count;
 	/* The clock that it last worked under, and what that showed when it had finished. */
@@ -65,7 +65,7 @@ struct libusb_device_handle {
 	bool auto_detach;
 };
 
-/* benches.c */
+/* simulators.c */
 
 /* Holds the lock to the end of the enclosing block. */
 #define STANDIN_LOCKED                                                                             \
@@ -73,11 +73,11 @@ struct libusb_device_handle {
 bool standin_lock(void);
 void standin_unlock(const bool *locked);
 
-/* Reads NORPROG_STANDIN the first time. False, after a message, if a file is no bench. */
+/* Reads NORPROG_STANDIN the first time. False, after a message, if a file is no simulator. */
 bool standin_load(void);
 /* NULL past the last. */
 struct standin_device *standin_device_at(size_t index);
-/* Locks the bench file for this process. These two return a libusb error code. */
+/* Locks the simulator file for this process. These two return a libusb error code. */
 int standin_hold(struct standin_device *device);
 int standin_open_port(struct standin_device *device, uint8_t interface, struct usb_port **port);
 
@@ -99,8 +99,8 @@ void standin_cancel_all(libusb_context *context, const struct usb_port *port);
 /* clock.c */
 
 /*
- * Bracket every use of a port. Before it, the bench catches up with the time that this thread has
- * spent elsewhere; after it, the thread's clock shows the time that the bench took.
+ * Bracket every use of a port. Before it, the simulator catches up with the time that this thread
+ * has spent elsewhere; after it, the thread's clock shows the time that the simulator took.
  */
 uint64_t standin_begin_io(struct standin_device *device, struct usb_port *port);
 void standin_end_io(struct standin_device *device, struct usb_port *port, uint64_t began_ns);

@@ -1,5 +1,5 @@
 /*
- * The stand-in as a careful libusb client meets it. The program builds some benches, then runs
+ * The stand-in as a careful libusb client meets it. The program builds some simulators, then runs
  * itself again with the stand-in preloaded.
  */
 #include <libusb.h>
@@ -12,7 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "adapters/sim/bench.h"
+#include "sim/sim.h"
 #include "tests/support/testing.h"
 
 #define ENDPOINT_IN 0x81
@@ -264,7 +264,7 @@ static void *work_for_hours(void *argument)
 	return sound && now_ms() / 1000 >= (uint64_t)wake.tv_sec ? argument : NULL;
 }
 
-static void each_thread_lives_in_the_time_of_its_bench(void **state)
+static void each_thread_lives_in_the_time_of_its_sim(void **state)
 {
 	enum device_index indexes[] = { PLAIN, SECOND };
 	pthread_t threads[ARRAY_LEN(indexes)];
@@ -280,19 +280,19 @@ static void each_thread_lives_in_the_time_of_its_bench(void **state)
 	}
 }
 
-static bool build_benches(char *list, size_t size)
+static bool build_sims(char *list, size_t size)
 {
-	struct bench_error error;
+	struct sim_error error;
 
 	for (size_t i = 0; i < DEVICE_COUNT; i++) {
-		const struct bench_recipe recipe = { .chip = "SST26WF016B",
-						     .adapter = devices[i].adapter };
+		const struct sim_recipe recipe = { .chip = "SST26WF016B",
+						   .adapter = devices[i].adapter };
 		struct test_path path = test_scratch("%zu.sim", i);
-		struct bench *bench = bench_create(path.text, &recipe, &error);
-		bool built = bench && (!devices[i].key ||
-				       bench_set(bench, devices[i].key, devices[i].value, &error));
+		struct sim *sim = sim_create(path.text, &recipe, &error);
+		bool built = sim && (!devices[i].key ||
+				     sim_set(sim, devices[i].key, devices[i].value, &error));
 
-		if (!bench_close(bench, &error) || !built) {
+		if (!sim_close(sim, &error) || !built) {
 			fprintf(stderr, "%s\n", error.message);
 			return false;
 		}
@@ -311,7 +311,7 @@ static int run_again_under_the_stand_in(char **arguments)
 
 	snprintf(library, sizeof(library), "%s/tests/standin/libusb-standin.so",
 		 build ? build : ".");
-	if (!build_benches(list, sizeof(list)) || access(library, R_OK) ||
+	if (!build_sims(list, sizeof(list)) || access(library, R_OK) ||
 	    setenv("NORPROG_STANDIN", list, true) || setenv("LD_PRELOAD", library, true) ||
 	    setenv("ASAN_OPTIONS", "exitcode=99:verify_asan_link_order=0", true) ||
 	    posix_spawn(&child, arguments[0], NULL, NULL, arguments, environ) ||
@@ -328,7 +328,7 @@ int main(int count, char **arguments)
 		cmocka_unit_test(devices_describe_themselves),
 		cmocka_unit_test(the_kernel_driver_must_be_detached_and_given_back),
 		cmocka_unit_test(transfers_complete_time_out_or_are_cancelled),
-		cmocka_unit_test(each_thread_lives_in_the_time_of_its_bench),
+		cmocka_unit_test(each_thread_lives_in_the_time_of_its_sim),
 		cmocka_unit_test(refusals_have_their_own_errors),
 	};
 

@@ -60,7 +60,7 @@ static enum usb_status control_on_port(struct standin_device *device, struct usb
 	return status;
 }
 
-/* Linux lets vendor requests through without a claim, but the bench needs a port for them. */
+/* Linux lets vendor requests through without a claim, but the simulator needs a port for them. */
 static enum usb_status send_control(libusb_device_handle *handle, struct usb_control *request)
 {
 	struct standin_device *device = handle->device;

@@ -19,18 +19,18 @@ static enum nor_stop stop_wanted(void *user)
 	return ((struct rig *)user)->stop;
 }
 
-void rig_build(struct rig *rig, struct bench_recipe recipe)
+void rig_build(struct rig *rig, struct sim_recipe recipe)
 {
 	static unsigned built;
-	struct bench_error error;
+	struct sim_error error;
 
 	*rig = (struct rig){
 		.context = { .user = rig, .message = collect_warning, .stop_wanted = stop_wanted },
 		.state_folder = test_scratch("state-%u", built++),
 	};
 	rig->context.state_folder = rig->state_folder.text;
-	rig->bench = bench_new(&recipe, &error);
-	assert_ok(rig->bench, &error);
+	rig->sim = sim_new(&recipe, &error);
+	assert_ok(rig->sim, &error);
 
 	const struct nor_chip *row = nor_chip_by_name(recipe.chip);
 
@@ -39,23 +39,23 @@ void rig_build(struct rig *rig, struct bench_recipe recipe)
 
 void rig_set(struct rig *rig, const char *key, const char *value)
 {
-	struct bench_error error;
+	struct sim_error error;
 
-	assert_ok(bench_set(rig->bench, key, value, &error), &error);
+	assert_ok(sim_set(rig->sim, key, value, &error), &error);
 }
 
 uint8_t *rig_array(struct rig *rig)
 {
 	size_t size;
 
-	return bench_array(rig->bench, &size);
+	return sim_array(rig->sim, &size);
 }
 
 uint32_t rig_size(struct rig *rig)
 {
 	size_t size;
 
-	bench_array(rig->bench, &size);
+	sim_array(rig->sim, &size);
 	return (uint32_t)size;
 }
 
@@ -67,9 +67,8 @@ static bool try_open_adapter(struct rig *rig)
 
 	if (rig->adapter)
 		return true;
-	assert_true(adapter_board_parse(bench_recipe(rig->bench)->board, &board, &fault));
-	rig->adapter =
-		adapter_open(bench_usb_host(rig->bench), &any, board, NOR_SAFE_CLOCK_HZ, &fault);
+	assert_true(adapter_board_parse(sim_recipe(rig->sim)->board, &board, &fault));
+	rig->adapter = adapter_open(sim_usb_host(rig->sim), &any, board, NOR_SAFE_CLOCK_HZ, &fault);
 	return rig->adapter || nor_fail_adapter(&rig->error, &fault);
 }
 
@@ -110,9 +109,9 @@ void rig_close(struct rig *rig)
 
 void rig_assert_no_violation(struct rig *rig)
 {
-	if (bench_counters(rig->bench)->violations)
-		fail_msg("%s: violation: %s", bench_recipe(rig->bench)->chip,
-			 bench_violation(rig->bench, 0));
+	if (sim_counters(rig->sim)->violations)
+		fail_msg("%s: violation: %s", sim_recipe(rig->sim)->chip,
+			 sim_violation(rig->sim, 0));
 }
 
 void rig_finish(struct rig *rig)
@@ -124,9 +123,9 @@ void rig_finish(struct rig *rig)
 
 void rig_discard(struct rig *rig)
 {
-	struct bench_error error;
+	struct sim_error error;
 
 	rig_try_close(rig);
-	assert_ok(bench_close(rig->bench, &error), &error);
-	rig->bench = NULL;
+	assert_ok(sim_close(rig->sim, &error), &error);
+	rig->sim = NULL;
 }

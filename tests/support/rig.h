@@ -1,8 +1,8 @@
-/* A bench in memory with the real adapter code and engine on it. Every call asserts success. */
+/* A simulator in memory with the real adapter code and engine on it. Every call asserts success. */
 #pragma once
 
-#include "adapters/sim/bench.h"
 #include "core/device.h"
+#include "sim/sim.h"
 #include "tests/support/testing.h"
 
 /* Fails the test with the error's own message. */
@@ -14,7 +14,7 @@
 
 /* It points into itself, so it must not move. */
 struct rig {
-	struct bench *bench;
+	struct sim *sim;
 	struct adapter *adapter;
 	struct nor_device device;
 	bool device_open;
@@ -30,8 +30,8 @@ struct rig {
 	struct test_path state_folder;
 };
 
-/* Builds the bench, with a state folder of its own. Nothing is open yet. */
-void rig_build(struct rig *rig, struct bench_recipe recipe);
+/* Builds the simulator, with a state folder of its own. Nothing is open yet. */
+void rig_build(struct rig *rig, struct sim_recipe recipe);
 void rig_set(struct rig *rig, const char *key, const char *value);
 /* The chip's cells; rig_size is their number. */
 uint8_t *rig_array(struct rig *rig);
@@ -46,7 +46,7 @@ bool rig_try_close(struct rig *rig);
 void rig_close(struct rig *rig);
 
 void rig_assert_no_violation(struct rig *rig);
-/* Closes, asserts that there was no violation, and frees the bench. */
+/* Closes, asserts that there was no violation, and frees the simulator. */
 void rig_finish(struct rig *rig);
 /* The same with no assertions, for tests that break things on purpose. */
 void rig_discard(struct rig *rig);

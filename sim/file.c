@@ -1,0 +1,392 @@
+/* Keeping a simulator in a file: what is stored, the lock, and checkpoints. */
+#include "sim/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/durable.h"
+#include "sim/state.h"
+
+#define FILE_MODE 0666
+#define STREAM_BUFFER_SIZE KIB(128)
+#define CHECKPOINT_INTERVAL_NS (250 * NS_PER_MS)
+/* A large chip is saved less often, so that saving takes a small part of the time. */
+#define CHECKPOINT_COST_RATIO 8
+#define LOCK_ATTEMPTS 16
+
+struct sim_file {
+	int lock_fd;
+	uint64_t checkpoint_due_ns;
+	char path[PATH_MAX];
+};
+
+struct stored_recipe {
+	char chip[64];
+	char adapter[32];
+	char board[32];
+	char traits[SIM_MAX_TRAITS_SIZE];
+	uint64_t seed;
+	size_t table_length;
+	uint8_t *table; /* allocated here when loading */
+};
+
+static uint64_t wall_ns(void)
+{
+	struct timespec now = { 0 };
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
+}
+
+static bool fail_with_errno(struct sim_error *error, const char *verb, const char *path)
+{
+	return sim_fail(error, SIM_ERROR_FILE, "cannot %s the simulator file %s: %s", verb, path,
+			strerror(errno));
+}
+
+static void archive_recipe(struct stored_recipe *recipe, struct sim_archive *archive)
+{
+	sim_archive_enter(archive, "recipe");
+	sim_archive_text(archive, "chip", recipe->chip, sizeof(recipe->chip));
+	sim_archive_text(archive, "adapter", recipe->adapter, sizeof(recipe->adapter));
+	sim_archive_text(archive, "board", recipe->board, sizeof(recipe->board));
+	sim_archive_text(archive, "traits", recipe->traits, sizeof(recipe->traits));
+	SIM_ARCHIVE(archive, "seed", recipe->seed, UINT64_MAX);
+	SIM_ARCHIVE(archive, "table_length", recipe->table_length, SIM_MAX_TABLE_SIZE);
+	if (recipe->table_length && !recipe->table)
+		recipe->table = calloc(1, recipe->table_length);
+	if (recipe->table)
+		sim_archive_bytes(archive, "table", recipe->table, recipe->table_length);
+	else if (recipe->table_length)
+		sim_archive_reject(archive, "table_length");
+	sim_archive_leave(archive);
+}
+
+static void archive_state(struct sim *sim, struct sim_archive *archive)
+{
+	SIM_ARCHIVE(archive, "now_ps", sim->now_ps, SIM_LAST_PS);
+	SIM_ARCHIVE(archive, "random", sim->world.random, UINT64_MAX);
+	SIM_ARCHIVE(archive, "unplugged", sim->unplugged, 1);
+	sim_archive_enter(archive, "settings");
+	sim_settings_archive(sim, archive);
+	sim_archive_leave(archive);
+	/* The chip mode among the settings decides which channels the adapter has. */
+	if (sim_archive_is_loading(archive))
+		sim->model->ops->power_up(sim->adapter, sim->now_ps);
+	sim_archive_enter(archive, "adapter");
+	sim_adapter_archive(sim->adapter, archive);
+	sim_archive_leave(archive);
+	sim_archive_enter(archive, "target");
+	sim->target->ops->archive(sim->target, archive);
+	sim_archive_leave(archive);
+	sim_archive_enter(archive, "last_run");
+	sim_record_archive(sim, archive);
+	sim_archive_leave(archive);
+}
+
+static struct sim *build_stored(struct sim_archive *archive)
+{
+	struct stored_recipe stored = { 0 };
+	struct sim_error error;
+
+	archive_recipe(&stored, archive);
+
+	const struct sim_recipe recipe = {
+		.chip = stored.chip,
+		.adapter = stored.adapter,
+		.board = stored.board,
+		.traits = stored.traits,
+		.table = stored.table,
+		.table_length = stored.table_length,
+		.seed = stored.seed,
+	};
+	struct sim *sim = NULL;
+
+	if (sim_archive_is_sound(archive)) {
+		sim = sim_new(&recipe, &error);
+		if (!sim)
+			sim_archive_fail(archive, "holds a simulator that cannot be built here",
+					 error.message);
+	}
+	free(stored.table);
+	return sim;
+}
+
+/* Every run starts on a microframe, with an adapter that has done what it could. */
+static void resume(struct sim *sim)
+{
+	sim_settle(sim);
+	if (sim->now_ps % SIM_MICROFRAME_PS)
+		sim_advance(sim, sim_next_microframe_ps(sim->now_ps), NULL);
+	sim->opened_ps = sim->now_ps;
+	sim->world.counters = (struct sim_counters){ 0 };
+	sim->changed = false;
+}
+
+/* Closes the stream, which is NULL if opening it failed. */
+static struct sim *load(FILE *stream, const char *name, bool ignore_checksum,
+			struct sim_error *error)
+{
+	if (!stream) {
+		fail_with_errno(error, "read", name);
+		return NULL;
+	}
+
+	uint64_t begun_ns = sim_cpu_begin();
+	struct sim_archive *archive = sim_archive_begin_load(stream, name, ignore_checksum, error);
+	struct sim *sim = archive ? build_stored(archive) : NULL;
+
+	if (sim)
+		archive_state(sim, archive);
+	if (archive && !sim_archive_end(archive, error) && sim) {
+		sim_free(sim);
+		sim = NULL;
+	}
+	fclose(stream);
+	if (!sim)
+		return NULL;
+	resume(sim);
+	sim->cpu_ns = 0;
+	sim_cpu_end(sim, begun_ns);
+	return sim;
+}
+
+/* A stream that can be closed while `fd` stays open. */
+static FILE *stream_on(int fd, const char *mode)
+{
+	int copy = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+	FILE *stream = copy < 0 ? NULL : fdopen(copy, mode);
+
+	if (!stream && copy >= 0)
+		close(copy);
+	return stream;
+}
+
+static bool store(struct sim *sim, int fd, struct sim_error *error)
+{
+	struct stored_recipe recipe = {
+		.seed = sim->recipe.seed,
+		.table_length = sim->recipe.table_length,
+		.table = sim->table,
+	};
+	FILE *stream = stream_on(fd, "wb");
+
+	if (!stream)
+		return fail_with_errno(error, "save", sim->file->path);
+
+	char *buffer = malloc(STREAM_BUFFER_SIZE);
+
+	if (buffer)
+		setvbuf(stream, buffer, _IOFBF, STREAM_BUFFER_SIZE);
+
+	struct sim_archive *archive = sim_archive_begin_save(stream, sim->file->path, error);
+
+	if (archive) {
+		snprintf(recipe.chip, sizeof(recipe.chip), "%s", sim->recipe.chip);
+		snprintf(recipe.adapter, sizeof(recipe.adapter), "%s", sim->recipe.adapter);
+		snprintf(recipe.board, sizeof(recipe.board), "%s", sim->recipe.board);
+		memcpy(recipe.traits, sim->traits, sizeof(recipe.traits));
+		archive_recipe(&recipe, archive);
+		archive_state(sim, archive);
+	}
+
+	bool stored = archive && sim_archive_end(archive, error);
+
+	fclose(stream);
+	free(buffer);
+	return stored;
+}
+
+/* The new file is locked before it takes the old one's name, so the name is never unlocked. */
+static bool commit_locked(struct sim_file *file, struct durable_file *replacement,
+			  struct sim_error *error)
+{
+	int lock_fd = fcntl(replacement->fd, F_DUPFD_CLOEXEC, 0);
+
+	if (lock_fd >= 0 && flock(lock_fd, LOCK_EX | LOCK_NB) == 0 && durable_commit(replacement)) {
+		close(file->lock_fd);
+		file->lock_fd = lock_fd;
+		return true;
+	}
+	fail_with_errno(error, "save", file->path);
+	if (lock_fd >= 0)
+		close(lock_fd);
+	return false;
+}
+
+bool sim_file_save(struct sim *sim, struct sim_error *error)
+{
+	struct sim_file *file = sim->file;
+	struct durable_file replacement;
+	uint64_t begun_ns = wall_ns();
+	bool saved = (durable_begin(&replacement, file->path, FILE_MODE) ||
+		      fail_with_errno(error, "save", file->path)) &&
+		     store(sim, replacement.fd, error) && commit_locked(file, &replacement, error);
+	uint64_t ended_ns = wall_ns();
+
+	if (saved)
+		sim->changed = false;
+	else if (replacement.fd >= 0)
+		durable_abandon(&replacement);
+	file->checkpoint_due_ns = ended_ns + MAX(CHECKPOINT_INTERVAL_NS,
+						 (ended_ns - begun_ns) * CHECKPOINT_COST_RATIO);
+	return saved;
+}
+
+void sim_file_checkpoint(struct sim *sim)
+{
+	struct sim_error ignored;
+
+	if (sim->file && sim->changed && wall_ns() >= sim->file->checkpoint_due_ns)
+		(void)sim_file_save(sim, &ignored);
+}
+
+void sim_file_free(struct sim_file *file)
+{
+	if (file)
+		close(file->lock_fd);
+	free(file);
+}
+
+/* On success the simulator owns `lock_fd`. */
+static bool attach_file(struct sim *sim, const char *path, int lock_fd, struct sim_error *error)
+{
+	struct sim_file *file = malloc(sizeof(*file));
+
+	if (!file || !realpath(path, file->path)) {
+		fail_with_errno(error, "open", path);
+		free(file);
+		return false;
+	}
+	file->lock_fd = lock_fd;
+	file->checkpoint_due_ns = wall_ns() + CHECKPOINT_INTERVAL_NS;
+	sim->file = file;
+	return true;
+}
+
+static int open_regular(const char *path, int flags, struct sim_error *error)
+{
+	struct stat status;
+
+	if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
+		sim_fail(error, SIM_ERROR_FILE, "%s is not a simulator file: it is no regular file",
+			 path);
+		return -1;
+	}
+
+	int fd = open(path, flags | O_CLOEXEC | O_NONBLOCK, FILE_MODE);
+
+	if (fd < 0)
+		fail_with_errno(error, (flags & O_CREAT) ? "create" : "open", path);
+	return fd;
+}
+
+static bool still_has_name(int fd, const char *path)
+{
+	struct stat opened;
+	struct stat named;
+
+	return fstat(fd, &opened) == 0 && stat(path, &named) == 0 &&
+	       opened.st_dev == named.st_dev && opened.st_ino == named.st_ino;
+}
+
+/* The file may be replaced between opening and locking it; a lock on the old one means nothing. */
+static int open_locked(const char *path, struct sim_error *error)
+{
+	for (int attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
+		int fd = open_regular(path, O_RDWR, error);
+
+		if (fd < 0)
+			return -1;
+
+		int reason = flock(fd, LOCK_EX | LOCK_NB) == 0 ? 0 : errno;
+
+		if (!reason && still_has_name(fd, path))
+			return fd;
+		close(fd);
+		if (reason == EWOULDBLOCK)
+			break;
+		if (reason) {
+			errno = reason;
+			fail_with_errno(error, "lock", path);
+			return -1;
+		}
+	}
+	sim_fail(error, SIM_ERROR_BUSY, "the simulator file %s is in use by another run", path);
+	return -1;
+}
+
+struct sim *sim_open(const char *path, struct sim_error *error)
+{
+	int fd = open_locked(path, error);
+
+	if (fd < 0)
+		return NULL;
+
+	struct sim *sim = load(stream_on(fd, "rb"), path, false, error);
+
+	if (sim && attach_file(sim, path, fd, error))
+		return sim;
+	if (sim)
+		sim_free(sim);
+	close(fd);
+	return NULL;
+}
+
+struct sim *sim_peek(const char *path, struct sim_error *error)
+{
+	int fd = open_regular(path, O_RDONLY, error);
+
+	if (fd < 0)
+		return NULL;
+
+	struct sim *sim = load(stream_on(fd, "rb"), path, false, error);
+
+	close(fd);
+	return sim;
+}
+
+struct sim *sim_load_memory(const uint8_t *bytes, size_t length, bool ignore_checksum,
+			    struct sim_error *error)
+{
+	return load(fmemopen((void *)bytes, length, "rb"), "the data", ignore_checksum, error);
+}
+
+/* An empty file holds the name, and the lock, until the first save replaces it. */
+static bool create_file(struct sim *sim, const char *path, struct sim_error *error)
+{
+	int fd = open_regular(path, O_RDWR | O_CREAT | O_EXCL, error);
+
+	if (fd < 0)
+		return false;
+
+	bool created = (flock(fd, LOCK_EX) == 0 || fail_with_errno(error, "lock", path)) &&
+		       attach_file(sim, path, fd, error) && sim_file_save(sim, error);
+
+	if (!created)
+		unlink(path);
+	if (!sim->file)
+		close(fd);
+	return created;
+}
+
+struct sim *sim_create(const char *path, const struct sim_recipe *recipe, struct sim_error *error)
+{
+	struct sim *sim = sim_new(recipe, error);
+	uint64_t begun_ns = sim_cpu_begin();
+
+	if (!sim)
+		return NULL;
+	if (!create_file(sim, path, error)) {
+		sim_free(sim);
+		return NULL;
+	}
+	sim_cpu_end(sim, begun_ns);
+	return sim;
+}

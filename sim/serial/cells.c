@@ -1,0 +1,240 @@
+/*
+ * The array and its self-timed writes: Microchip DS20005013C, sections 5.17 to 5.27. That a
+ * refused write leaves WEL set and never shows BUSY follows SST's Verilog model of the
+ * SST26WF080B; the datasheet does not say.
+ */
+#include <string.h>
+
+#include "base/random.h"
+#include "sim/serial/chip.h"
+
+static bool changes_cells(enum spi_write_kind kind)
+{
+	return kind != SPI_IDLE && kind != SPI_SETTLING;
+}
+
+static bool is_erase(enum spi_write_kind kind)
+{
+	return kind == SPI_ERASING || kind == SPI_ERASING_CHIP;
+}
+
+/* The bit of the byte at `offset` that is worn out, or 0. */
+static uint8_t worn_mask(const struct spi_chip *chip, uint32_t offset)
+{
+	const struct sim_conditions *conditions = &chip->world->conditions;
+
+	if (!conditions->has_worn_cell || offset != conditions->worn_offset || offset >= chip->size)
+		return 0;
+	return (uint8_t)(1U << conditions->worn_bit % 8);
+}
+
+static void apply_wear(struct spi_chip *chip)
+{
+	uint32_t offset = chip->world->conditions.worn_offset;
+	uint8_t mask = worn_mask(chip, offset);
+
+	if (mask && chip->world->conditions.worn_level)
+		chip->cells[offset] |= mask;
+	else if (mask)
+		chip->cells[offset] &= (uint8_t)~mask;
+}
+
+uint64_t spi_cells_ready_ps(const struct spi_chip *chip)
+{
+	if (!spi_is_busy(chip) ||
+	    (chip->world->conditions.stays_busy && changes_cells(chip->active.kind)))
+		return SIM_NEVER;
+	return chip->active.time_ps;
+}
+
+static void finish_write(struct spi_chip *chip)
+{
+	struct spi_write *write = &chip->active;
+	uint8_t *cells = chip->cells + write->range.offset;
+
+	if (is_erase(write->kind))
+		memset(cells, SPI_ERASED, write->range.length);
+	else if (changes_cells(write->kind))
+		for (uint32_t at = 0; at < write->range.length; at++)
+			cells[at] &= write->data[at];
+	write->kind = SPI_IDLE;
+	chip->write_enabled = false;
+}
+
+void spi_cells_settle(struct spi_chip *chip, uint64_t now_ps)
+{
+	if (now_ps >= spi_cells_ready_ps(chip))
+		finish_write(chip);
+	apply_wear(chip);
+}
+
+/* Each bit that the write would change has changed, or not, by the toss of a coin. */
+static void tear(struct spi_chip *chip, const struct spi_write *write)
+{
+	uint8_t *cells = chip->cells + write->range.offset;
+	uint64_t coins = 0;
+
+	if (!changes_cells(write->kind))
+		return;
+	for (uint32_t at = 0; at < write->range.length; at++, coins >>= 8) {
+		if (at % sizeof(coins) == 0)
+			coins = random_next(&chip->world->random);
+		if (is_erase(write->kind))
+			cells[at] |= (uint8_t)coins;
+		else
+			cells[at] &= (uint8_t)(write->data[at] | coins);
+	}
+	apply_wear(chip);
+}
+
+void spi_cells_abort(struct spi_chip *chip)
+{
+	tear(chip, &chip->active);
+	chip->active.kind = SPI_IDLE;
+	/* It was torn when it was suspended. */
+	chip->suspended.kind = SPI_IDLE;
+}
+
+static void start_write(struct spi_chip *chip, uint64_t now_ps, enum spi_write_kind kind,
+			struct spi_range range, struct spi_duration duration)
+{
+	chip->active.kind = kind;
+	chip->active.range = range;
+	chip->active.time_ps =
+		now_ps + (chip->world->conditions.maximum_timings ? duration.maximum_ps
+								  : duration.typical_ps);
+}
+
+void spi_cells_stay_busy(struct spi_chip *chip, uint64_t now_ps, struct spi_duration duration)
+{
+	start_write(chip, now_ps, SPI_SETTLING, (struct spi_range){ 0 }, duration);
+}
+
+/* 5.23, 5.24: a suspended erase allows programs elsewhere, and a suspended program erases. */
+static bool may_write(const struct spi_chip *chip, enum spi_write_kind kind, struct spi_range range)
+{
+	const struct spi_write *suspended = &chip->suspended;
+
+	if (suspended->kind != SPI_IDLE &&
+	    (suspended->kind == kind || spi_ranges_overlap(suspended->range, range)))
+		return false;
+	return chip->write_enabled && range.length && !chip->family->is_write_locked(chip, range);
+}
+
+/* The security ID cannot be erased, so there a byte may be programmed again to clear more bits. */
+static void check_program(struct spi_chip *chip, uint64_t now_ps, struct spi_range page)
+{
+	const struct spi_frame *frame = &chip->frame;
+	bool in_array = page.offset < chip->size;
+	uint32_t first = frame->address % page.length;
+
+	if (first + frame->data_count > page.length)
+		sim_violate(chip->world, now_ps,
+			    "a program of %llu bytes at %06XH wrapped round its page",
+			    (unsigned long long)frame->data_count, frame->address);
+	for (uint32_t at = 0; at < page.length; at++) {
+		uint8_t wanted = frame->data[at];
+		uint8_t old = chip->cells[page.offset + at];
+
+		if (wanted == SPI_ERASED || old == SPI_ERASED)
+			continue;
+		if (in_array ? (old | worn_mask(chip, page.offset + at)) != SPI_ERASED
+			     : (wanted & old) != wanted) {
+			sim_violate(chip->world, now_ps,
+				    "%02XH was programmed at %06XH, "
+				    "which held %02XH and was not erased",
+				    wanted, frame->address - first + at, old);
+			return;
+		}
+	}
+}
+
+static void start_program(struct spi_chip *chip, uint64_t now_ps, enum spi_write_kind kind,
+			  struct spi_range page, struct spi_duration duration)
+{
+	check_program(chip, now_ps, page);
+	memcpy(chip->active.data, chip->frame.data, page.length);
+	start_write(chip, now_ps, kind, page, duration);
+}
+
+void spi_cells_program(struct spi_chip *chip, uint64_t now_ps)
+{
+	struct spi_range page = spi_unit_at(chip->frame.address % chip->size, chip->page_size);
+	uint64_t length = MIN(chip->frame.data_count, chip->page_size);
+	struct spi_duration duration = chip->timings.program;
+
+	if (!may_write(chip, SPI_PROGRAMMING, page))
+		return;
+	duration.typical_ps += length * chip->timings.program_byte_ps;
+	start_program(chip, now_ps, SPI_PROGRAMMING, page, duration);
+	chip->world->counters.programs++;
+	chip->world->counters.array_bytes_programmed += length;
+}
+
+void spi_cells_program_security_id(struct spi_chip *chip, uint64_t now_ps,
+				   struct spi_duration duration)
+{
+	uint32_t offset = chip->size + chip->frame.address % chip->security_id_size;
+
+	start_program(chip, now_ps, SPI_PROGRAMMING_SECURITY_ID,
+		      spi_unit_at(offset, chip->page_size), duration);
+}
+
+void spi_cells_erase(struct spi_chip *chip, uint64_t now_ps)
+{
+	struct spi_erase erase = chip->family->find_erase(chip, chip->frame.instruction.opcode,
+							  chip->frame.address % chip->size);
+
+	if (!may_write(chip, SPI_ERASING, erase.range))
+		return;
+	start_write(chip, now_ps, SPI_ERASING, erase.range, erase.duration);
+	if (erase.range.length <= SPI_SECTOR_SIZE)
+		chip->world->counters.sector_erases++;
+	else
+		chip->world->counters.block_erases++;
+}
+
+/* A read lock stops it too, in SST's model. */
+void spi_cells_erase_chip(struct spi_chip *chip, uint64_t now_ps)
+{
+	struct spi_range whole = { .length = chip->size };
+
+	if (!may_write(chip, SPI_ERASING_CHIP, whole))
+		return;
+	for (uint32_t at = 0; chip->family->is_read_locked && at < chip->size;
+	     at += SPI_SECTOR_SIZE)
+		if (chip->family->is_read_locked(chip, at))
+			return;
+	start_write(chip, now_ps, SPI_ERASING_CHIP, whole, chip->timings.chip_erase);
+	chip->world->counters.chip_erases++;
+}
+
+void spi_cells_suspend(struct spi_chip *chip, uint64_t now_ps)
+{
+	uint64_t latency_ps = chip->timings.suspend_ps;
+
+	chip->write_enabled = chip->write_enabled && spi_is_busy(chip);
+	if (chip->suspended.kind != SPI_IDLE ||
+	    (chip->active.kind != SPI_PROGRAMMING && chip->active.kind != SPI_ERASING))
+		return;
+	if (now_ps < chip->suspendable_ps) {
+		sim_violate(chip->world, now_ps, "a suspend came too soon after the last one");
+		return;
+	}
+	chip->suspendable_ps = now_ps + chip->timings.between_suspends_ps;
+	chip->suspended = chip->active;
+	chip->suspended.time_ps -= MIN(chip->suspended.time_ps, now_ps);
+	chip->write_enabled = false;
+	/* This is the "unknown data" that a read of the suspended range returns. */
+	tear(chip, &chip->suspended);
+	spi_cells_stay_busy(chip, now_ps, (struct spi_duration){ latency_ps, latency_ps });
+}
+
+void spi_cells_resume(struct spi_chip *chip, uint64_t now_ps)
+{
+	if (chip->suspended.kind == SPI_IDLE)
+		return;
+	chip->active = chip->suspended;
+	chip->active.time_ps += now_ps;
+	chip->suspended.kind = SPI_IDLE;
+}

@@ -1,0 +1,353 @@
+/*
+ * The parts and their registers. SST26WF016B/BA: Microchip DS20005013C, and revision D for the
+ * reset recovery times. SST26VF080A: DS20006203B, which also gives the typical program time. The
+ * other parts are inferred from these two, with their own IDs and sizes.
+ */
+#include "sim/serial/sst26.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/buffer.h"
+#include "base/random.h"
+
+#define OPCODE_SECTOR_ERASE 0x20
+#define OPCODE_HALF_BLOCK_ERASE 0x52
+
+/* Tables 4-2 and 4-3, and where the A parts differ. */
+enum {
+	STATUS_BUSY = 0x01,
+	STATUS_WEL = 0x02,
+	STATUS_WSE = 0x04,
+	STATUS_WSP = 0x08,
+	STATUS_WPLD = 0x10,
+	STATUS_SEC = 0x20,
+	STATUS_BUSY_AGAIN = 0x80,
+	CONFIG_IOC = 0x02,
+	CONFIG_BPNV = 0x08,
+	CONFIG_WPEN = 0x80,
+
+	A_STATUS_BP0_TO_BP2 = 0x1c,
+	A_STATUS_BP3 = 0x20,
+	A_STATUS_BPL = 0x80,
+	A_STATUS_WRITABLE = A_STATUS_BP0_TO_BP2 | A_STATUS_BP3 | A_STATUS_BPL,
+	A_CONFIG_VLP = 0x04,
+	A_CONFIG_SEC = 0x08,
+	A_CONFIG_WSE = 0x10,
+	A_CONFIG_WSP = 0x20,
+	A_CONFIG_RSTHLD = 0x40,
+};
+
+const struct sst26_part sst26_parts[] = {
+	{ "SST26WF016B", MIB(2), 0x51, .low_voltage = true, .has_rev_c_sfdp = true },
+	{ "SST26WF016BA", MIB(2), 0x51, .low_voltage = true, .has_rev_c_sfdp = true,
+	  .ioc_at_power_up = true },
+	{ "SST26WF040B", KIB(512), 0x54, .low_voltage = true },
+	{ "SST26WF080B", MIB(1), 0x58, .low_voltage = true },
+	{ "SST26WF064C", MIB(8), 0x53, .low_voltage = true },
+	{ "SST26VF016B", MIB(2), 0x41, .low_voltage = false },
+	{ "SST26VF032B", MIB(4), 0x42, .low_voltage = false },
+	{ "SST26VF064B", MIB(8), 0x43, .lacks_deep_power_down = true },
+	{ "SST26VF020A", KIB(256), 0x12, .has_bp_bits = true },
+	{ "SST26VF040A", KIB(512), 0x14, .has_bp_bits = true },
+	{ "SST26VF080A", MIB(1), 0x18, .has_bp_bits = true },
+};
+const size_t sst26_part_count = ARRAY_LEN(sst26_parts);
+
+/* Tables 5-7, 6-7 and 9-1. A time with no typical value takes its maximum. */
+static const struct spi_timings timings = {
+	.program = { SIM_US(55), SIM_US(1500) },
+	.program_byte_ps = SIM_NS(3750),
+	.chip_erase = { SIM_MS(35), SIM_MS(50) },
+	.suspend_ps = SIM_US(25),
+	.between_suspends_ps = SIM_US(500),
+	.sleep_ps = SIM_US(3),
+	.wake_ps = SIM_US(10),
+	.reset_idle_ps = SIM_NS(20),
+	.reset_program_ps = SIM_US(100),
+	.reset_erase_ps = SIM_MS(1),
+};
+static const struct spi_duration erase_time = { SIM_MS(18), SIM_MS(25) };
+static const struct spi_duration one_time_write_time = { SIM_US(1500), SIM_US(1500) };
+static const struct spi_duration wpen_time = { SIM_MS(25), SIM_MS(25) };
+
+static uint32_t factory_id_length(const struct sst26 *sst26)
+{
+	return sst26->part->has_bp_bits ? 16 : 8;
+}
+
+static unsigned bit_if(bool condition, unsigned bit)
+{
+	return condition ? bit : 0;
+}
+
+static unsigned status_register(const struct sst26 *sst26)
+{
+	const struct spi_chip *chip = &sst26->chip;
+	unsigned common =
+		bit_if(spi_is_busy(chip), STATUS_BUSY) | bit_if(chip->write_enabled, STATUS_WEL);
+
+	if (sst26->part->has_bp_bits)
+		return common | sst26->bp_status;
+	return common | bit_if(chip->suspended.kind == SPI_ERASING, STATUS_WSE) |
+	       bit_if(chip->suspended.kind == SPI_PROGRAMMING, STATUS_WSP) |
+	       bit_if(sst26->locks_frozen, STATUS_WPLD) |
+	       bit_if(sst26->security_id_locked, STATUS_SEC) |
+	       bit_if(spi_is_busy(chip), STATUS_BUSY_AGAIN);
+}
+
+static unsigned config_register(const struct sst26 *sst26)
+{
+	const struct spi_chip *chip = &sst26->chip;
+	unsigned common = bit_if(sst26->ioc, CONFIG_IOC) | bit_if(sst26->wpen, CONFIG_WPEN);
+
+	if (!sst26->part->has_bp_bits)
+		return common | bit_if(bytes_all_equal(sst26->permanent_locks,
+						       sst26_bpr_length(sst26->part), 0),
+				       CONFIG_BPNV);
+	return common | bit_if(sst26->locks_frozen, A_CONFIG_VLP) |
+	       bit_if(sst26->security_id_locked, A_CONFIG_SEC) |
+	       bit_if(chip->suspended.kind == SPI_ERASING, A_CONFIG_WSE) |
+	       bit_if(chip->suspended.kind == SPI_PROGRAMMING, A_CONFIG_WSP) |
+	       bit_if(sst26->reset_pin_selected, A_CONFIG_RSTHLD);
+}
+
+static uint8_t read_register(const struct spi_chip *chip, uint64_t index)
+{
+	const struct sst26 *sst26 = sst26_of(chip);
+
+	switch (chip->frame.instruction.action) {
+	case SPI_READ_STATUS:
+		return (uint8_t)status_register(sst26);
+	case SPI_READ_STATUS_2:
+		return (uint8_t)config_register(sst26);
+	default:
+		/* 5.33: zeros follow the BPR. */
+		return index < sst26_bpr_length(sst26->part) ? sst26->bpr[index] : 0;
+	}
+}
+
+/* 4.2 */
+static bool wp_pin_protects(const struct sst26 *sst26)
+{
+	return sst26->wpen && !sst26->ioc && !sst26->chip.sqi &&
+	       !(sst26->chip.pins.levels.lines & SPI_WP);
+}
+
+static void write_status(struct sst26 *sst26, uint64_t now_ps)
+{
+	struct spi_chip *chip = &sst26->chip;
+	bool by_pin = wp_pin_protects(sst26);
+	uint8_t config = chip->frame.data[1];
+	bool wpen = config & CONFIG_WPEN;
+	bool reset_pin_selected = sst26->part->has_bp_bits && (config & A_CONFIG_RSTHLD);
+
+	if (sst26->part->has_bp_bits && !sst26->locks_frozen &&
+	    !(by_pin && (sst26->bp_status & A_STATUS_BPL)))
+		sst26->bp_status = chip->frame.data[0] & A_STATUS_WRITABLE;
+	chip->write_enabled = false;
+	if (chip->frame.data_count < 2 || by_pin)
+		return;
+	if (wpen != sst26->wpen || reset_pin_selected != sst26->reset_pin_selected)
+		spi_cells_stay_busy(chip, now_ps, wpen_time);
+	sst26->ioc = config & CONFIG_IOC;
+	sst26->wpen = wpen;
+	sst26->reset_pin_selected = reset_pin_selected;
+}
+
+/* Inferred: a short frame changes the bytes that it reaches, and 98H clears WEL as 42H does. */
+static void change_locks(struct sst26 *sst26, uint64_t now_ps)
+{
+	struct spi_chip *chip = &sst26->chip;
+	const struct spi_frame *frame = &chip->frame;
+	enum spi_action action = frame->instruction.action;
+
+	if (sst26->locks_frozen || wp_pin_protects(sst26))
+		return;
+	for (size_t i = 0; i < sst26_bpr_length(sst26->part); i++) {
+		if (action == SPI_CLEAR_LOCKS)
+			sst26->bpr[i] &= (uint8_t)~sst26_write_lock_bits(i);
+		else if (i < frame->data_count && action == SPI_WRITE_LOCKS)
+			sst26->bpr[i] = frame->data[i];
+		else if (i < frame->data_count)
+			sst26->permanent_locks[i] |= frame->data[i] & sst26_write_lock_bits(i);
+		sst26->bpr[i] |= sst26->permanent_locks[i];
+	}
+	if (action == SPI_WRITE_PERMANENT_LOCKS)
+		spi_cells_stay_busy(chip, now_ps, one_time_write_time);
+	else
+		chip->write_enabled = false;
+}
+
+static void program_security_id(struct sst26 *sst26, uint64_t now_ps)
+{
+	struct spi_chip *chip = &sst26->chip;
+	uint32_t address = chip->frame.address;
+
+	if (sst26->security_id_locked || address < factory_id_length(sst26) ||
+	    address >= SST26_SECURITY_ID_SIZE)
+		return;
+	/* Data that wrap round the first page cannot reach the factory's bytes. */
+	if (address < chip->page_size)
+		memset(chip->frame.data, SPI_ERASED, factory_id_length(sst26));
+	spi_cells_program_security_id(chip, now_ps, one_time_write_time);
+}
+
+static void execute(struct spi_chip *chip, uint64_t now_ps)
+{
+	struct sst26 *sst26 = sst26_of(chip);
+
+	if (!chip->write_enabled)
+		return;
+	switch (chip->frame.instruction.action) {
+	case SPI_WRITE_STATUS:
+		write_status(sst26, now_ps);
+		break;
+	case SPI_FREEZE_LOCKS:
+		sst26->locks_frozen = true;
+		chip->write_enabled = false;
+		break;
+	case SPI_PROGRAM_SECURITY_ID:
+		program_security_id(sst26, now_ps);
+		break;
+	case SPI_LOCK_SECURITY_ID:
+		sst26->security_id_locked = true;
+		spi_cells_stay_busy(chip, now_ps, one_time_write_time);
+		break;
+	default:
+		change_locks(sst26, now_ps);
+		break;
+	}
+}
+
+static bool decode(const struct spi_chip *chip, uint8_t opcode, struct spi_instruction *found)
+{
+	return sst26_decode(sst26_of(chip)->part, chip->sqi, opcode, found);
+}
+
+static struct spi_erase find_erase(const struct spi_chip *chip, uint8_t opcode, uint32_t offset)
+{
+	struct spi_erase erase = { sst26_block_at(chip->size, offset), erase_time };
+
+	if (opcode == OPCODE_SECTOR_ERASE)
+		erase.range = spi_unit_at(offset, SPI_SECTOR_SIZE);
+	else if (sst26_of(chip)->part->has_bp_bits)
+		erase.range =
+			spi_unit_at(offset, opcode == OPCODE_HALF_BLOCK_ERASE ? KIB(32) : KIB(64));
+	return erase;
+}
+
+static bool is_quad_enabled(const struct spi_chip *chip)
+{
+	return sst26_of(chip)->ioc;
+}
+
+/* 5.2: the locks and their lock-down outlive a reset. */
+static void reset(struct spi_chip *chip)
+{
+	struct sst26 *sst26 = sst26_of(chip);
+
+	sst26->ioc = sst26->part->ioc_at_power_up;
+}
+
+static void power_up(struct spi_chip *chip)
+{
+	struct sst26 *sst26 = sst26_of(chip);
+
+	sst26->locks_frozen = false;
+	sst26->bp_status = A_STATUS_BP0_TO_BP2;
+	for (size_t i = 0; i < sizeof(sst26->bpr); i++)
+		sst26->bpr[i] = sst26_write_lock_bits(i);
+}
+
+static void manufacture(struct spi_chip *chip, uint64_t seed)
+{
+	struct sst26 *sst26 = sst26_of(chip);
+
+	sst26->wpen = false;
+	sst26->reset_pin_selected = false;
+	sst26->security_id_locked = false;
+	memset(sst26->permanent_locks, 0, sizeof(sst26->permanent_locks));
+	random_fill(&seed, chip->cells + chip->size, factory_id_length(sst26));
+}
+
+static void archive_registers(struct spi_chip *chip, struct sim_archive *archive)
+{
+	struct sst26 *sst26 = sst26_of(chip);
+	size_t bpr_length = sst26_bpr_length(sst26->part);
+
+	SIM_ARCHIVE(archive, "ioc", sst26->ioc, true);
+	SIM_ARCHIVE(archive, "wpen", sst26->wpen, true);
+	SIM_ARCHIVE(archive, "locks_frozen", sst26->locks_frozen, true);
+	SIM_ARCHIVE(archive, "security_id_locked", sst26->security_id_locked, true);
+	if (sst26->part->has_bp_bits) {
+		SIM_ARCHIVE(archive, "bp_status", sst26->bp_status, A_STATUS_WRITABLE);
+		SIM_ARCHIVE(archive, "reset_pin_selected", sst26->reset_pin_selected, true);
+	} else {
+		sim_archive_bytes(archive, "bpr", sst26->bpr, bpr_length);
+		sim_archive_bytes(archive, "permanent_locks", sst26->permanent_locks, bpr_length);
+	}
+}
+
+static const struct spi_family family = {
+	.decode = decode,
+	.read_register = read_register,
+	.execute = execute,
+	.find_erase = find_erase,
+	.is_write_locked = sst26_is_write_locked,
+	.is_read_locked = sst26_is_read_locked,
+	.is_quad_enabled = is_quad_enabled,
+	.reset = reset,
+	.power_up = power_up,
+	.manufacture = manufacture,
+	.archive = archive_registers,
+	.continue_mask = 0xf0,
+	.continue_value = 0xa0,
+	.ff_ends_continuous_read = true,
+};
+
+static bool choose_sfdp(const struct sst26_part *part, const char *traits, bool *rev_c,
+			struct sim_error *error)
+{
+	static const char *const known[] = { "sfdp", NULL };
+	char value[32];
+
+	*rev_c = part->has_rev_c_sfdp;
+	if (!sim_traits_check(traits, known, error))
+		return false;
+	if (!sim_trait(traits, "sfdp", value, sizeof(value)))
+		return true;
+	*rev_c = *rev_c && !strcmp(value, "rev-c");
+	return *rev_c || !strcmp(value, "rev-d") ||
+	       sim_fail(error, SIM_ERROR_USAGE, "sfdp=%s: the %s has %s", value, part->name,
+			part->has_rev_c_sfdp ? "rev-c and rev-d" : "only rev-d");
+}
+
+struct spi_chip *sst26_new(const struct sst26_part *part, const struct sim_recipe *recipe,
+			   struct sim_error *error)
+{
+	uint8_t sfdp[SST26_SFDP_SIZE];
+	bool rev_c;
+
+	if (!choose_sfdp(part, recipe->traits, &rev_c, error))
+		return NULL;
+
+	struct sst26 *sst26 = calloc(1, sizeof(*sst26));
+
+	if (!sst26) {
+		spi_fail_for_memory(error);
+		return NULL;
+	}
+	sst26->part = part;
+	sst26->chip = (struct spi_chip){
+		.family = &family,
+		.id = { SST26_MAKER_ID, SST26_MEMORY_TYPE, part->device_id },
+		.wake_id = part->device_id,
+		.size = part->size,
+		.page_size = 256,
+		.security_id_size = SST26_SECURITY_ID_SIZE,
+		.timings = timings,
+	};
+	sst26_build_sfdp(part, rev_c, sfdp);
+	return spi_chip_finish(&sst26->chip, recipe, sfdp, sizeof(sfdp), error);
+}

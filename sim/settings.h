@@ -1,0 +1,62 @@
+/* Everything that sim_set can change, as a plain value. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "sim/archive.h"
+#include "sim/world.h"
+
+enum sim_access {
+	SIM_ACCESS_ALLOWED,
+	SIM_ACCESS_DENIED,
+	SIM_ACCESS_BUSY,
+};
+
+/* The faults that strike once, at a given USB transfer. */
+enum sim_mishap {
+	SIM_UNPLUG,
+	SIM_POWER_CUT,
+	SIM_KILL,
+	SIM_SLIP,
+	SIM_INTERRUPT,
+	SIM_MISHAP_COUNT,
+};
+
+struct sim_countdown {
+	uint32_t transfers; /* 0: not armed */
+	bool counting;	    /* its run has begun, so it does not outlive that run */
+};
+
+struct sim_settings {
+	struct sim_conditions conditions;
+	uint32_t error_free_hz; /* 0: no bit errors at any clock */
+	uint64_t usb_delay_ns;
+	char serial[64];
+	char port[32];
+	uint8_t access;
+	uint8_t chip_mode;
+	uint8_t chip_select;
+	uint8_t revisions_behind; /* 0 for D, the latest */
+	bool has_operator;
+	uint32_t fresh_chips;
+	struct sim_countdown countdowns[SIM_MISHAP_COUNT];
+};
+
+/* Makes the socket's conditions follow the settings and a slipped clip. */
+void sim_settings_apply(struct sim *sim);
+void sim_settings_reset(struct sim *sim);
+void sim_settings_archive(struct sim *sim, struct sim_archive *archive);
+
+enum sim_line_setting {
+	SIM_SETTING_STUCK,
+	SIM_SETTING_SHORT,
+	SIM_SETTING_SWAP,
+};
+
+/* Adds a comma-separated list, or clears for "off". Returns NULL, or what is wrong. */
+const char *sim_lines_parse(struct sim_conditions *conditions, enum sim_line_setting setting,
+			    bool parallel, const char *text);
+/* Leaves `text` empty if there are none. */
+void sim_lines_format(const struct sim_conditions *conditions, enum sim_line_setting setting,
+		      char *text, size_t size);

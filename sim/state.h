@@ -1,0 +1,97 @@
+/* The inside of a simulator, for the files that implement simulator.h. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "sim/settings.h"
+#include "sim/sim.h"
+#include "sim/target.h"
+#include "sim/usb/adapter.h"
+
+struct sim_port {
+	struct usb_port port;
+	struct sim *sim;
+	struct sim_port *next;
+	struct sim_channel *channel; /* NULL once the adapter, or the host, is gone */
+	uint8_t interface;
+	bool is_ftdi;
+	bool awaits_last_request; /* the latest control request was only posted */
+	bool posted_was_refused;
+	bool has_news; /* transfers ended outside any wait */
+};
+
+struct sim_file;
+
+struct sim {
+	struct usb_host host;
+	struct sim_recipe recipe;
+	char traits[SIM_MAX_TRAITS_SIZE];
+	uint8_t *table;
+	bool is_parallel;
+	const struct sim_adapter_model *model;
+
+	struct sim_world world;
+	struct sim_settings settings;
+	struct sim_target *target;
+	struct sim_adapter *adapter;
+	struct sim_port *ports;
+
+	uint64_t now_ps; /* the host's time */
+	uint64_t opened_ps;
+	uint64_t cpu_ns;
+	bool unplugged;
+	bool slipped;
+	unsigned cuts_due; /* a bit for each sim_mishap that awaits its channel's cut_ps */
+
+	bool has_run; /* a port has been opened */
+	struct sim_run saved_run;
+	bool changed;	       /* since the last save */
+	struct sim_file *file; /* NULL for a simulator in memory */
+};
+
+/* simulator.c */
+void sim_free(struct sim *sim);
+/* Whatever happens between these two counts towards sim_cpu_seconds. They do not nest. */
+uint64_t sim_cpu_begin(void);
+void sim_cpu_end(struct sim *sim, uint64_t begun_ns);
+/* The time to give the target, which may have been clocked a little past the host's. */
+uint64_t sim_target_time(struct sim *sim);
+void sim_insert_fresh_chip(struct sim *sim);
+
+/* recipe.c: fills in recipe, traits, table, is_parallel and model. */
+bool sim_adopt_recipe(struct sim *sim, const struct sim_recipe *recipe, struct sim_error *error);
+
+/* record.c */
+void sim_record_archive(struct sim *sim, struct sim_archive *archive);
+
+/* file.c */
+bool sim_file_save(struct sim *sim, struct sim_error *error);
+/* Saves now and then while a run lasts. A failure is left for the last save to report. */
+void sim_file_checkpoint(struct sim *sim);
+void sim_file_free(struct sim_file *file);
+
+/* usb/host.c */
+extern const struct usb_host_ops sim_host_ops;
+/* The live port on one interface, or on any for SIM_MAX_INTERFACES. Or NULL. */
+struct sim_port *sim_live_port(const struct sim *sim, unsigned interface);
+
+/* usb/port.c */
+struct sim_port *sim_port_new(struct sim *sim, uint8_t interface);
+/* Sends what libftdi sends when it opens a device. */
+enum usb_status sim_port_open_as_ftdi(struct sim_port *port);
+void sim_adapter_observe(struct sim *sim, uint8_t interface, enum sim_host_act act);
+
+/* usb/timeline.c */
+/* Lets time pass up to `until_ps` or, if `waiter` is given, until there is news for it. */
+void sim_advance(struct sim *sim, uint64_t until_ps, struct sim_port *waiter);
+/* Lets the adapter finish what it can without the host. */
+void sim_settle(struct sim *sim);
+/* Counts a transfer towards the one-shot faults. True if it is one that a cut must stop. */
+bool sim_count_transfer(struct sim *sim);
+/* Carries out the cuts that are due. */
+void sim_cut(struct sim *sim);
+void sim_unplug(struct sim *sim);
+void sim_let_operator_act(struct sim *sim);
+/* Ends what lasts only until the last port has closed. */
+void sim_end_session(struct sim *sim);

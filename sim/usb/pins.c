@@ -1,0 +1,235 @@
+#include "sim/usb/pins.h"
+
+#include "base/random.h"
+
+#define BITS_PER_ERROR 1000
+
+uint16_t sim_lane_pins(uint8_t lanes)
+{
+	return SIM_PIN_SIO0 | (lanes >= 2 ? SIM_PIN_SIO1 : 0) |
+	       (lanes == 4 ? SIM_PIN_SIO2 | SIM_PIN_SIO3 : 0);
+}
+
+static uint16_t driven_pins(const struct sim_pins *pins)
+{
+	return pins->drive.outputs & (uint16_t) ~(pins->open_drain & pins->drive.levels);
+}
+
+/* The levels with nothing attached but the adapter's own weak pull-ups. */
+static uint16_t own_levels(const struct sim_pins *pins)
+{
+	return pins->drive.levels | (uint16_t)~driven_pins(pins);
+}
+
+void sim_pins_drive(struct sim_pins *pins, uint64_t now_ps, struct sim_drive drive)
+{
+	pins->drive = drive;
+	now_ps = sim_pins_time(pins, now_ps);
+	if (!pins->target)
+		return;
+	drive.outputs = driven_pins(pins);
+	if (pins->buffered_out) {
+		drive.levels = own_levels(pins);
+		drive.outputs = pins->buffered_out;
+	}
+	pins->target->ops->drive(pins->target, now_ps, drive);
+}
+
+void sim_pins_float(struct sim_pins *pins, uint64_t now_ps)
+{
+	pins->drive = (struct sim_drive){ 0 };
+	pins->target->ops->drive(pins->target, sim_pins_time(pins, now_ps), pins->drive);
+}
+
+void sim_pins_set(struct sim_pins *pins, uint64_t now_ps, uint16_t mask, uint16_t levels)
+{
+	struct sim_drive drive = pins->drive;
+
+	drive.levels = (drive.levels & (uint16_t)~mask) | (levels & mask);
+	if (drive.levels != pins->drive.levels)
+		sim_pins_drive(pins, now_ps, drive);
+}
+
+uint16_t sim_pins_sense(struct sim_pins *pins, uint64_t now_ps, uint16_t sampled)
+{
+	uint16_t reaching = pins->buffered_out ? pins->buffered_in : UINT16_MAX;
+
+	now_ps = sim_pins_time(pins, now_ps);
+	if (!pins->target)
+		return own_levels(pins);
+	return (pins->target->ops->sense(pins->target, now_ps, sampled & reaching) & reaching) |
+	       (own_levels(pins) & (uint16_t)~reaching);
+}
+
+uint64_t sim_pins_next_change_ps(struct sim_pins *pins, uint64_t now_ps)
+{
+	now_ps = sim_pins_time(pins, now_ps);
+	if (!pins->target)
+		return SIM_NEVER;
+
+	uint64_t change_ps = pins->target->ops->next_change_ps(pins->target, now_ps);
+
+	return MAX(change_ps, now_ps + 1);
+}
+
+static bool is_noisy(const struct sim_pins *pins, const struct sim_clocking *clocking)
+{
+	uint32_t limit_hz = pins->settings->error_free_hz;
+
+	return limit_hz && clocking->hz > limit_hz && !clocking->loopback;
+}
+
+/* Flips each of the low `bits` bits with a chance of one in BITS_PER_ERROR. */
+static uint8_t add_noise(struct sim_pins *pins, uint8_t value, unsigned bits)
+{
+	uint32_t bit = random_below(&pins->world->random, BITS_PER_ERROR);
+
+	return (uint8_t)(bit < bits ? value ^ 1U << bit : value);
+}
+
+static uint16_t lane_levels(unsigned value)
+{
+	return (uint16_t)((value & 0x3) * SIM_PIN_SIO0 | (value >> 2 & 0x3) * SIM_PIN_SIO2);
+}
+
+static void put_lanes(struct sim_pins *pins, uint64_t now_ps, const struct sim_clocking *clocking,
+		      unsigned value)
+{
+	if (clocking->write_to_cs)
+		sim_pins_set(pins, now_ps, SIM_PIN_CS, (value & 1) ? SIM_PIN_CS : 0);
+	else
+		sim_pins_set(pins, now_ps, sim_lane_pins(clocking->lanes), lane_levels(value));
+}
+
+static void sample_lanes(struct sim_pins *pins, uint64_t now_ps,
+			 const struct sim_clocking *clocking, uint8_t *in)
+{
+	uint8_t lanes = clocking->lanes;
+	uint16_t mask = lanes == 1 ? SIM_PIN_SIO1 : sim_lane_pins(lanes);
+	uint8_t value;
+
+	if (clocking->loopback) {
+		value = (pins->drive.levels & SIM_PIN_SIO0) != 0;
+	} else {
+		unsigned levels = sim_pins_sense(pins, now_ps, mask) & mask;
+
+		value = (uint8_t)(lanes == 1 ? levels != 0
+					     : (levels / SIM_PIN_SIO0 & 0x3) | levels / SIM_PIN_SIO2
+										       << 2);
+	}
+	if (is_noisy(pins, clocking))
+		value = add_noise(pins, value, lanes);
+	*in = (uint8_t)(clocking->lsb_first ? *in >> 1 | value << 7 : *in << lanes | value);
+}
+
+static void toggle_clock(struct sim_pins *pins, uint64_t now_ps, uint16_t released)
+{
+	struct sim_drive drive = pins->drive;
+
+	drive.levels ^= SIM_PIN_SCK;
+	drive.outputs &= (uint16_t)~released;
+	sim_pins_drive(pins, now_ps, drive);
+}
+
+uint64_t sim_pins_shift_bits(struct sim_pins *pins, uint64_t now_ps,
+			     const struct sim_clocking *clocking, const uint8_t *out, uint8_t *in,
+			     unsigned bits)
+{
+	unsigned byte = out ? *out : 0;
+
+	for (unsigned done = 0; done < bits; done += clocking->lanes) {
+		unsigned value = byte >> (clocking->lsb_first ? done : 8 - clocking->lanes - done);
+		uint64_t leading_ps = now_ps + clocking->half_period_ps;
+		uint64_t trailing_ps = leading_ps + clocking->half_period_ps;
+
+		if (out && !clocking->write_on_leading_edge)
+			put_lanes(pins, now_ps, clocking, value);
+		if (in && !clocking->read_on_trailing_edge)
+			sample_lanes(pins, leading_ps, clocking, in);
+		toggle_clock(pins, leading_ps, 0);
+		if (out && clocking->write_on_leading_edge)
+			put_lanes(pins, leading_ps, clocking, value);
+		if (in && clocking->read_on_trailing_edge)
+			sample_lanes(pins, trailing_ps, clocking, in);
+		toggle_clock(pins, trailing_ps,
+			     done + clocking->lanes >= bits ? clocking->released : 0);
+		now_ps += sim_clock_ps(clocking);
+	}
+	return now_ps + clocking->gap_ps;
+}
+
+static bool can_burst(const struct sim_pins *pins, const struct sim_clocking *clocking, bool writes)
+{
+	uint16_t needed = SIM_PIN_SCK | (writes ? sim_lane_pins(clocking->lanes) : 0);
+
+	return pins->target && !(pins->drive.levels & SIM_PIN_SCK) &&
+	       (pins->drive.outputs & ~pins->open_drain & needed) == needed &&
+	       !clocking->write_on_leading_edge && !clocking->read_on_trailing_edge &&
+	       !clocking->lsb_first && !clocking->three_phase && !clocking->loopback &&
+	       !clocking->released;
+}
+
+static size_t offer_burst(struct sim_pins *pins, const struct sim_clocking *clocking,
+			  const struct sim_burst *burst)
+{
+	size_t taken = pins->target->ops->burst(pins->target, burst);
+
+	if (!taken)
+		return 0;
+	sim_pins_time(pins, burst->start_ps + taken * sim_byte_ps(clocking));
+	if (burst->out) {
+		uint16_t mask = sim_lane_pins(clocking->lanes);
+
+		pins->drive.levels = (pins->drive.levels & (uint16_t)~mask) |
+				     (lane_levels(burst->out[taken - 1]) & mask);
+	}
+	if (burst->in && is_noisy(pins, clocking))
+		for (size_t i = 0; i < taken; i++)
+			burst->in[i] = add_noise(pins, burst->in[i], 8);
+	return taken;
+}
+
+uint64_t sim_pins_shift_bytes(struct sim_pins *pins, uint64_t now_ps,
+			      const struct sim_clocking *clocking, const uint8_t *out, uint8_t *in,
+			      size_t length)
+{
+	bool bursts = can_burst(pins, clocking, out != NULL);
+	bool declined = false;
+
+	while (length) {
+		size_t done = 1;
+
+		if (bursts && !declined) {
+			const struct sim_burst burst = {
+				.start_ps = now_ps,
+				.period_ps = sim_clock_ps(clocking),
+				.gap_ps = clocking->gap_ps,
+				.lanes = clocking->lanes,
+				.out = out,
+				.in = in,
+				.length = length,
+			};
+
+			done = offer_burst(pins, clocking, &burst);
+		} else {
+			sim_pins_shift_bits(pins, now_ps, clocking, out, in, 8);
+		}
+		declined = !declined;
+		now_ps += done * sim_byte_ps(clocking);
+		out = out ? out + done : NULL;
+		in = in ? in + done : NULL;
+		length -= done;
+	}
+	return now_ps;
+}
+
+void sim_pins_archive(struct sim_pins *pins, struct sim_archive *archive)
+{
+	sim_archive_enter(archive, "pins");
+	SIM_ARCHIVE(archive, "levels", pins->drive.levels, UINT16_MAX);
+	SIM_ARCHIVE(archive, "outputs", pins->drive.outputs, UINT16_MAX);
+	SIM_ARCHIVE(archive, "uart_idle", pins->drive.uart_idle, 1);
+	SIM_ARCHIVE(archive, "open_drain", pins->open_drain, UINT16_MAX);
+	SIM_ARCHIVE(archive, "now_ps", pins->now_ps, SIM_LAST_PS);
+	sim_archive_leave(archive);
+}

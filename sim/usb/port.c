@@ -1,0 +1,296 @@
+/* An open interface of the simulator's adapter. */
+#include "adapters/usb/port.h"
+
+#include <stdlib.h>
+
+#include "base/random.h"
+#include "sim/state.h"
+#include "sim/usb/requests.h"
+
+/* 9600 baud from the 120 MHz clock, as libftdi 1.5 codes it. */
+#define BAUD_9600_VALUE 1250
+#define BAUD_9600_INDEX 0x0200
+
+/* So that time cannot overflow, one wait lasts an hour at most, and none goes past day 53. */
+#define LONGEST_WAIT_NS (3600 * NS_PER_S)
+#define HORIZON_NS (SIM_LAST_PS / 2 / SIM_NS(1))
+#define OPERATOR_PAUSE_NS (20 * NS_PER_MS)
+/* About one page program, so that cuts fall inside writes and not only between them. */
+#define LONGEST_CUT_DELAY_NS 1000000
+
+static struct sim_port *port_of(struct usb_port *port)
+{
+	return CONTAINER_OF(port, struct sim_port, port);
+}
+
+void sim_adapter_observe(struct sim *sim, uint8_t interface, enum sim_host_act act)
+{
+	if (sim->model->ops->observe)
+		sim->model->ops->observe(sim->adapter, interface, sim->now_ps, act);
+}
+
+static bool deliver_request(struct sim_port *port, struct usb_control *request)
+{
+	struct sim *sim = port->sim;
+	unsigned kind = sim_request_of(request);
+
+	if (kind == SIM_REQUEST_WRITE_EEPROM || kind == SIM_REQUEST_ERASE_EEPROM)
+		sim_violate(&sim->world, sim->now_ps, "a request would change the EEPROM");
+	else if (sim->model->ops->control(sim->adapter, port->interface, sim->now_ps, request))
+		return true;
+	else
+		sim_violate(&sim->world, sim->now_ps,
+			    "interface %u of the %s takes no request %02XH %02XH with wValue "
+			    "%04XH and wIndex %04XH",
+			    port->interface, sim->model->name, request->request_type,
+			    request->request, request->value, request->index);
+	return false;
+}
+
+/* The request acts at the end of one microframe, and the host hears at the end of the next. */
+static enum usb_status exchange(struct sim_port *port, struct usb_control *request)
+{
+	struct sim *sim = port->sim;
+
+	if (sim_count_transfer(sim))
+		sim_cut(sim);
+	if (port->channel)
+		sim_adapter_observe(sim, port->interface, SIM_HOST_SENDS_REQUEST);
+	sim_advance(sim, sim_next_microframe_ps(sim->now_ps), NULL);
+	if (!port->channel)
+		return USB_GONE;
+
+	/* Nobody waits for the completion of a posted request, so its delay overlaps the next. */
+	bool posted = request->posted && !request->length;
+	bool refused = !deliver_request(port, request) || port->posted_was_refused;
+
+	port->awaits_last_request = posted;
+	port->posted_was_refused = posted && refused;
+	port->channel->working = true;
+	sim_advance(sim,
+		    sim_next_microframe_ps(sim->now_ps) +
+			    (posted ? 0 : SIM_NS(sim->settings.usb_delay_ns)),
+		    NULL);
+	return refused && !posted ? USB_STALLED : USB_DONE;
+}
+
+static void check_nothing_is_posted(struct sim_port *port, const char *act)
+{
+	if (port->awaits_last_request)
+		sim_violate(&port->sim->world, port->sim->now_ps,
+			    "%s can overtake a control request that nobody waited for", act);
+	port->awaits_last_request = false;
+}
+
+static enum usb_status port_control(struct usb_port *usb, struct usb_control *request)
+{
+	struct sim_port *port = port_of(usb);
+
+	request->actual = 0;
+	if (!port->channel)
+		return USB_GONE;
+
+	uint64_t begun_ns = sim_cpu_begin();
+	enum usb_status status = exchange(port, request);
+
+	sim_file_checkpoint(port->sim);
+	sim_cpu_end(port->sim, begun_ns);
+	return status;
+}
+
+static enum usb_status send_request(struct sim_port *port, enum sim_request kind, unsigned value,
+				    unsigned index)
+{
+	struct usb_control request = {
+		.request_type = (uint8_t)(kind >> 8),
+		.request = (uint8_t)kind,
+		.value = (uint16_t)value,
+		.index = (uint16_t)(index | (port->interface + 1U)),
+	};
+
+	return port_control(&port->port, &request);
+}
+
+static enum usb_status port_ftdi_set(struct usb_port *usb, enum usb_ftdi_setting setting,
+				     uint8_t value)
+{
+	struct sim_port *port = port_of(usb);
+
+	if (!port->is_ftdi)
+		return USB_FAILED;
+	switch (setting) {
+	case USB_FTDI_RESET:
+		return send_request(port, SIM_REQUEST_RESET, SIM_RESET_PORT, 0);
+	case USB_FTDI_FLUSH_TO_CHIP:
+		return send_request(port, SIM_REQUEST_RESET, SIM_PURGE_COMMANDS, 0);
+	case USB_FTDI_FLUSH_FROM_CHIP:
+		return send_request(port, SIM_REQUEST_RESET, SIM_PURGE_REPLIES, 0);
+	case USB_FTDI_EVENT_CHAR_OFF:
+		return send_request(port, SIM_REQUEST_SET_EVENT_CHAR, 0, 0);
+	case USB_FTDI_ERROR_CHAR_OFF:
+		return send_request(port, SIM_REQUEST_SET_ERROR_CHAR, 0, 0);
+	case USB_FTDI_LATENCY_MS:
+		return send_request(port, SIM_REQUEST_SET_LATENCY, value, 0);
+	case USB_FTDI_BIT_MODE:
+		return send_request(port, SIM_REQUEST_SET_BIT_MODE, (unsigned)value << 8, 0);
+	}
+	return USB_FAILED;
+}
+
+enum usb_status sim_port_open_as_ftdi(struct sim_port *port)
+{
+	port->is_ftdi = true;
+
+	enum usb_status status = port_ftdi_set(&port->port, USB_FTDI_RESET, 0);
+
+	if (status != USB_DONE)
+		return status;
+	return send_request(port, SIM_REQUEST_SET_BAUD_RATE, BAUD_9600_VALUE, BAUD_9600_INDEX);
+}
+
+/* Submitting only queues, which costs less than measuring it would. */
+static void port_submit(struct usb_port *usb, struct usb_transfer *transfer)
+{
+	struct sim_port *port = port_of(usb);
+	struct sim *sim = port->sim;
+
+	transfer->actual = 0;
+	transfer->status = USB_GONE;
+	if (!port->channel)
+		return;
+	check_nothing_is_posted(port, "a bulk transfer");
+
+	bool doomed = sim_count_transfer(sim);
+
+	if (doomed) {
+		uint64_t seed = sim->world.random + sim->world.counters.usb_transfers;
+		uint64_t cut_ps = sim->now_ps + SIM_NS(random_below(&seed, LONGEST_CUT_DELAY_NS));
+
+		port->channel->cut_ps = MIN(port->channel->cut_ps, cut_ps);
+	}
+	if (!transfer->in && sim->model->ops->observe_out)
+		sim->model->ops->observe_out(sim->adapter, port->interface, sim->now_ps,
+					     transfer->length);
+	transfer->status =
+		sim_channel_submit(port->channel, transfer, doomed) ? USB_PENDING : USB_FAILED;
+}
+
+static uint64_t port_now_ns(struct usb_port *usb)
+{
+	return port_of(usb)->sim->now_ps / SIM_NS(1);
+}
+
+static uint64_t latest_wake_ns(struct usb_port *usb)
+{
+	return MIN(port_now_ns(usb) + LONGEST_WAIT_NS, HORIZON_NS);
+}
+
+static bool port_wait(struct usb_port *usb, uint64_t deadline_ns)
+{
+	struct sim_port *port = port_of(usb);
+	struct sim *sim = port->sim;
+	uint64_t begun_ns = sim_cpu_begin();
+
+	if (!port->has_news)
+		sim_advance(sim, SIM_NS(MIN(deadline_ns, latest_wake_ns(usb))), port);
+
+	bool has_news = (port->channel && sim_channel_deliver(port->channel)) || port->has_news;
+
+	port->has_news = false;
+	sim_file_checkpoint(sim);
+	sim_cpu_end(sim, begun_ns);
+	return has_news;
+}
+
+/* A transfer that has already ended cannot be cancelled: the host learns of it in due course. */
+static void port_cancel(struct usb_port *usb, struct usb_transfer *transfer)
+{
+	struct sim_port *port = port_of(usb);
+	struct sim *sim = port->sim;
+	const struct sim_flight *flight =
+		port->channel ? sim_channel_find(port->channel, transfer) : NULL;
+
+	if (!flight)
+		return;
+	if (flight->status != USB_PENDING) {
+		sim_advance(sim, flight->known_ps, NULL);
+		if (port->channel)
+			sim_channel_deliver_through(port->channel, transfer);
+	} else if (flight->doomed) {
+		sim_cut(sim);
+	} else {
+		if (!transfer->in)
+			sim_adapter_observe(sim, port->interface, SIM_HOST_CANCELS_OUT);
+		sim_channel_cancel(port->channel, flight);
+	}
+}
+
+static void port_sleep_ns(struct usb_port *usb, uint64_t duration_ns)
+{
+	struct sim *sim = port_of(usb)->sim;
+	uint64_t begun_ns = sim_cpu_begin();
+	uint64_t start_ns = port_now_ns(usb);
+	uint64_t end_ns = MIN(start_ns + MIN(duration_ns, LONGEST_WAIT_NS), HORIZON_NS);
+
+	/* The operator acts half way, which leaves a fresh chip time to power up. */
+	if (duration_ns >= OPERATOR_PAUSE_NS && sim->settings.has_operator) {
+		sim_advance(sim, SIM_NS((start_ns + end_ns) / 2), NULL);
+		sim_let_operator_act(sim);
+	}
+	sim_advance(sim, SIM_NS(end_ns), NULL);
+	sim_cpu_end(sim, begun_ns);
+}
+
+static void port_close(struct usb_port *usb)
+{
+	struct sim_port *port = port_of(usb);
+	struct sim *sim = port->sim;
+	struct sim_port **link = &sim->ports;
+	uint64_t begun_ns = sim_cpu_begin();
+
+	if (port->channel && port->channel->cut_ps != SIM_NEVER)
+		sim_cut(sim);
+
+	bool was_live = port->channel;
+
+	if (was_live) {
+		check_nothing_is_posted(port, "closing");
+		sim_adapter_observe(sim, port->interface, SIM_HOST_CLOSES);
+		sim_channel_abort(port->channel, USB_CANCELLED);
+	}
+	while (*link != port)
+		link = &(*link)->next;
+	*link = port->next;
+	free(port);
+	if (was_live && !sim_live_port(sim, SIM_MAX_INTERFACES))
+		sim_end_session(sim);
+	sim_cpu_end(sim, begun_ns);
+}
+
+static const struct usb_port_ops port_ops = {
+	.control = port_control,
+	.ftdi_set = port_ftdi_set,
+	.submit = port_submit,
+	.wait = port_wait,
+	.cancel = port_cancel,
+	.now_ns = port_now_ns,
+	.sleep_ns = port_sleep_ns,
+	.close = port_close,
+};
+
+struct sim_port *sim_port_new(struct sim *sim, uint8_t interface)
+{
+	struct sim_port *port = malloc(sizeof(*port));
+
+	if (!port)
+		return NULL;
+	*port = (struct sim_port){
+		.port = { .ops = &port_ops, .packet_size = SIM_PACKET_SIZE },
+		.sim = sim,
+		.next = sim->ports,
+		.channel = sim->adapter->channels[interface],
+		.interface = interface,
+	};
+	sim->ports = port;
+	return port;
+}

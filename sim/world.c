@@ -1,0 +1,108 @@
+#include "sim/world.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/format.h"
+
+void sim_violate(struct sim_world *world, uint64_t now_ps, const char *format, ...)
+{
+	uint64_t index = world->counters.violations++;
+
+	if (index >= SIM_KEPT_VIOLATIONS)
+		return;
+
+	char *text = world->violations[index];
+	size_t size = sizeof(world->violations[index]);
+	int used = snprintf(text, size, "at %.3f us: ", (double)now_ps / (double)SIM_US(1));
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(text + used, size - (size_t)used, format, arguments);
+	va_end(arguments);
+}
+
+bool sim_fail(struct sim_error *error, enum sim_error_kind kind, const char *format, ...)
+{
+	va_list arguments;
+
+	error->kind = kind;
+	va_start(arguments, format);
+	vsnprintf(error->message, sizeof(error->message), format, arguments);
+	va_end(arguments);
+	return false;
+}
+
+void sim_list_append(char *list, size_t size, const char *name)
+{
+	format_append(list, size, "%s%s", list[0] ? ", " : "", name);
+}
+
+static const char *next_trait(const char *trait)
+{
+	const char *comma = strchr(trait, ',');
+
+	return comma ? comma + 1 : NULL;
+}
+
+static bool trait_has_key(const char *trait, const char *key)
+{
+	size_t length = strlen(key);
+
+	return strncmp(trait, key, length) == 0 && trait[length] == '=';
+}
+
+static const char *find_trait(const char *traits, const char *key)
+{
+	while (traits && !trait_has_key(traits, key))
+		traits = next_trait(traits);
+	return traits;
+}
+
+bool sim_trait(const char *traits, const char *key, char *value, size_t value_size)
+{
+	const char *trait = find_trait(traits, key);
+
+	if (!trait)
+		return false;
+
+	const char *text = trait + strlen(key) + 1;
+	size_t length = strcspn(text, ",");
+
+	/* A value that does not fit must not pass for its own beginning. */
+	if (length >= value_size)
+		snprintf(value, value_size, "(too long)");
+	else
+		snprintf(value, value_size, "%.*s", (int)length, text);
+	return true;
+}
+
+static bool fail_unknown_trait(const char *trait, const char *const *known, struct sim_error *error)
+{
+	char choices[300] = "";
+
+	for (; *known; known++)
+		sim_list_append(choices, sizeof(choices), *known);
+	return sim_fail(error, SIM_ERROR_USAGE,
+			"'%.*s' is not a KEY=VALUE trait of this chip, which has %s",
+			(int)MIN(strcspn(trait, ","), 60), trait, choices[0] ? choices : "none");
+}
+
+bool sim_traits_check(const char *traits, const char *const *known, struct sim_error *error)
+{
+	if (!traits || !traits[0])
+		return true;
+	for (const char *trait = traits; trait; trait = next_trait(trait)) {
+		const char *const *key = known;
+
+		while (*key && !trait_has_key(trait, *key))
+			key++;
+		if (!*key)
+			return fail_unknown_trait(trait, known, error);
+		if (find_trait(traits, *key) != trait)
+			return sim_fail(error, SIM_ERROR_USAGE, "the trait '%s' is given twice",
+					*key);
+	}
+	return true;
+}
