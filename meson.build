@@ -30,7 +30,9 @@ subdir('adapters')
 subdir('sim')
 subdir('core')
 subdir('cli')
-subdir('data')
+
+install_subdir('docs', strip_directory: true,
+  install_dir: get_option('datadir') / 'doc' / 'norprog')
 
 if get_option('tests')
   subdir('tests')

@@ -15,7 +15,7 @@ struct board_type {
 	const char *name;
 	uint32_t max_clock_hz;
 	bool needs_16_pins;
-	struct board *(*open)(struct bridge *bridge, struct adapter_fault *fault);
+	struct board *(*open)(struct bridge *bridge, struct nor_error *error);
 };
 
 static const struct board_type board_types[ADAPTER_BOARD_COUNT] = {
@@ -43,7 +43,7 @@ const char *adapter_board_name(enum adapter_board board)
 	return board_types[board].name;
 }
 
-bool adapter_board_parse(const char *text, enum adapter_board *board, struct adapter_fault *fault)
+bool adapter_board_parse(const char *text, enum adapter_board *board, struct nor_error *error)
 {
 	static const char spaces[] = " \t\r\n";
 	const char *word = text + strspn(text, spaces);
@@ -57,9 +57,9 @@ bool adapter_board_parse(const char *text, enum adapter_board *board, struct ada
 			return true;
 		}
 	}
-	adapter_fail(fault, ADAPTER_BAD_REQUEST, "unknown board '%.100s'; the boards are", text);
+	nor_fail_for(error, NOR_REASON_BAD_CHOICE, "unknown board '%.100s'; the boards are", text);
 	for (int i = 0; i < ADAPTER_BOARD_COUNT; i++)
-		adapter_fault_add(fault, "%s %s", i ? "," : "", board_types[i].name);
+		nor_error_append(error, "%s %s", i ? "," : "", board_types[i].name);
 	return false;
 }
 
@@ -72,73 +72,70 @@ static uint8_t interface_for(const struct adapter_type *type, const struct adapt
 }
 
 static bool open_bridge(struct adapter *adapter, struct usb_host *host,
-			const struct adapter_choice *choice, struct adapter_fault *fault)
+			const struct adapter_choice *choice, struct nor_error *error)
 {
 	const struct adapter_type *type = adapter_type_named(adapter->listing.type);
 	struct bridge_request request = { .type = type, .interface = interface_for(type, choice) };
 
-	if (!adapter_type_allows(type, choice, fault))
+	if (!adapter_type_allows(type, choice, error))
 		return false;
 	if (adapter->board_type->needs_16_pins && !type->has_16_pins)
-		return adapter_fail(
-			fault, ADAPTER_BAD_REQUEST,
+		return nor_fail_for(
+			error, NOR_REASON_BAD_CHOICE,
 			"the %s has too few pins for the %s board, which needs an ft232h "
 			"or an ft2232h",
 			type->name, adapter->board_type->name);
 	if (choice->chip_select > 0 && request.interface >= adapter->listing.usb.interface_count)
-		return adapter_fail(fault, ADAPTER_BAD_REQUEST,
+		return nor_fail_for(error, NOR_REASON_BAD_CHOICE,
 				    "this %s is strapped to a chip mode that has no cs=%u",
 				    type->name, choice->chip_select);
 
 	/* All chip selects share one SPI engine, so whoever uses any of them holds the first. */
 	if (choice->chip_select > 0) {
 		adapter->engine_lock =
-			host->ops->open(host, &adapter->listing.usb, 0, type->open_style, fault);
+			host->ops->open(host, &adapter->listing.usb, 0, type->open_style, error);
 		if (!adapter->engine_lock)
 			return false;
 	}
 	adapter->port = host->ops->open(host, &adapter->listing.usb, request.interface,
-					type->open_style, fault);
+					type->open_style, error);
 	if (!adapter->port)
 		return false;
 	request.port = adapter->port;
-	adapter->bridge = type->open(&request, fault);
+	adapter->bridge = type->open(&request, error);
 	return adapter->bridge != NULL;
 }
 
-static bool open_board(struct adapter *adapter, uint32_t clock_hz, struct adapter_fault *fault)
+static bool open_board(struct adapter *adapter, uint32_t clock_hz, struct nor_error *error)
 {
 	if (!adapter->board_type->open)
 		return true;
-	if (!adapter_set_clock(adapter, MIN(clock_hz, BOARD_SET_UP_HZ), fault))
+	if (!adapter_set_clock(adapter, MIN(clock_hz, BOARD_SET_UP_HZ), error))
 		return false;
-	adapter->board = adapter->board_type->open(adapter->bridge, fault);
+	adapter->board = adapter->board_type->open(adapter->bridge, error);
 	return adapter->board != NULL;
 }
 
 struct adapter *adapter_open(struct usb_host *host, const struct adapter_choice *choice,
-			     enum adapter_board board, uint32_t clock_hz,
-			     struct adapter_fault *fault)
+			     enum adapter_board board, uint32_t clock_hz, struct nor_error *error)
 {
 	struct adapter *adapter = calloc(1, sizeof(*adapter));
-	struct adapter_fault later_fault;
 
 	if (!adapter) {
-		adapter_fail(fault, ADAPTER_NO_MEMORY, "no memory for the adapter");
+		nor_fail_for(error, NOR_REASON_NO_MEMORY, "no memory for the adapter");
 		return NULL;
 	}
 	adapter->board_type = &board_types[board];
-	if (adapter_select(host, choice, &adapter->listing, fault) &&
-	    open_bridge(adapter, host, choice, fault) && open_board(adapter, clock_hz, fault) &&
-	    adapter_set_clock(adapter, clock_hz, fault))
+	if (adapter_select(host, choice, &adapter->listing, error) &&
+	    open_bridge(adapter, host, choice, error) && open_board(adapter, clock_hz, error) &&
+	    adapter_set_clock(adapter, clock_hz, error))
 		return adapter;
-	adapter_close(adapter, &later_fault);
+	adapter_close(adapter, NULL);
 	return NULL;
 }
 
-bool adapter_close(struct adapter *adapter, struct adapter_fault *fault)
+bool adapter_close(struct adapter *adapter, struct nor_error *error)
 {
-	struct adapter_fault later_fault;
 	bool closed = true;
 
 	if (!adapter)
@@ -147,8 +144,8 @@ bool adapter_close(struct adapter *adapter, struct adapter_fault *fault)
 		/* Frames still queued are sent whole, but nobody is waiting for what they read. */
 		usb_stream_forget_replies(adapter->bridge->stream);
 		if (adapter->board)
-			closed = adapter->board->close(adapter->board, fault);
-		if (!adapter->bridge->ops->close(adapter->bridge, closed ? fault : &later_fault))
+			closed = adapter->board->close(adapter->board, error);
+		if (!adapter->bridge->ops->close(adapter->bridge, error))
 			closed = false;
 	}
 	if (adapter->port)
@@ -185,20 +182,21 @@ uint32_t adapter_clock_at_most(const struct adapter *adapter, uint32_t limit_hz)
 		adapter->bridge, MIN(limit_hz, adapter->board_type->max_clock_hz));
 }
 
-bool adapter_set_clock(struct adapter *adapter, uint32_t clock_hz, struct adapter_fault *fault)
+bool adapter_set_clock(struct adapter *adapter, uint32_t clock_hz, struct nor_error *error)
 {
 	uint32_t possible_hz = adapter_clock_at_most(adapter, clock_hz);
 
 	if (possible_hz == 0)
-		return adapter_fail(fault, ADAPTER_BAD_REQUEST, "the %s has no clock as slow as %s",
-				    adapter->listing.type, number_format_frequency(clock_hz).text);
+		return nor_fail_for(error, NOR_REASON_BAD_CHOICE,
+				    "the %s has no clock as slow as %s", adapter->listing.type,
+				    number_format_frequency(clock_hz).text);
 	return possible_hz == adapter->bridge->spi->clock_hz ||
-	       adapter->bridge->ops->set_clock(adapter->bridge, possible_hz, fault);
+	       adapter->bridge->ops->set_clock(adapter->bridge, possible_hz, error);
 }
 
-bool adapter_self_test(struct adapter *adapter, const char **proved, struct adapter_fault *fault)
+bool adapter_self_test(struct adapter *adapter, const char **proved, struct nor_error *error)
 {
-	return adapter->bridge->ops->self_test(adapter->bridge, proved, fault);
+	return adapter->bridge->ops->self_test(adapter->bridge, proved, error);
 }
 
 uint64_t adapter_now_ns(struct adapter *adapter)

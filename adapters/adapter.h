@@ -5,10 +5,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "adapters/fault.h"
 #include "adapters/spi_bus.h"
 #include "adapters/usb/port.h"
 #include "adapters/x16_bus.h"
+#include "base/error.h"
 
 enum adapter_board {
 	ADAPTER_BOARD_SPI,
@@ -18,7 +18,7 @@ enum adapter_board {
 };
 
 const char *adapter_board_name(enum adapter_board board);
-bool adapter_board_parse(const char *text, enum adapter_board *board, struct adapter_fault *fault);
+bool adapter_board_parse(const char *text, enum adapter_board *board, struct nor_error *error);
 
 /* What -a says. A zeroed choice means the only adapter that is plugged in. */
 struct adapter_choice {
@@ -31,8 +31,7 @@ struct adapter_choice {
 };
 
 /* TYPE[:KEY=VALUE,...] with the keys serial, port, channel, cs and vio. */
-bool adapter_choice_parse(const char *text, struct adapter_choice *choice,
-			  struct adapter_fault *fault);
+bool adapter_choice_parse(const char *text, struct adapter_choice *choice, struct nor_error *error);
 /* The keys that it knows; NULL past the last. */
 const char *adapter_choice_key_at(size_t index);
 
@@ -43,7 +42,7 @@ struct adapter_listing {
 
 /* Every adapter that we can drive, in port order, without disturbing any. */
 bool adapter_list(struct usb_host *host, struct adapter_listing listings[USB_MAX_DEVICES],
-		  size_t *count, struct adapter_fault *fault);
+		  size_t *count, struct nor_error *error);
 
 struct adapter;
 
@@ -52,10 +51,9 @@ struct adapter;
  * and without a glitch on a strobe. The caller closes it before freeing the host.
  */
 struct adapter *adapter_open(struct usb_host *host, const struct adapter_choice *choice,
-			     enum adapter_board board, uint32_t clock_hz,
-			     struct adapter_fault *fault);
+			     enum adapter_board board, uint32_t clock_hz, struct nor_error *error);
 /* Deselects the chip, lets go of the pins and frees the adapter, whether or not that works. */
-bool adapter_close(struct adapter *adapter, struct adapter_fault *fault);
+bool adapter_close(struct adapter *adapter, struct nor_error *error);
 
 const struct adapter_listing *adapter_listing(const struct adapter *adapter);
 /* Something that the user should know about this adapter, such as an old revision; or NULL. */
@@ -68,10 +66,10 @@ struct x16_bus *adapter_x16_bus(struct adapter *adapter);
 /* The fastest clock of adapter and board that is no faster than `limit_hz`; 0 if there is none. */
 uint32_t adapter_clock_at_most(const struct adapter *adapter, uint32_t limit_hz);
 /* Takes a clock that adapter_clock_at_most gave. Nothing may be queued. */
-bool adapter_set_clock(struct adapter *adapter, uint32_t clock_hz, struct adapter_fault *fault);
+bool adapter_set_clock(struct adapter *adapter, uint32_t clock_hz, struct nor_error *error);
 
 /* Checks what the adapter can prove of itself, as x16_bus_ops.self_test does for a board. */
-bool adapter_self_test(struct adapter *adapter, const char **proved, struct adapter_fault *fault);
+bool adapter_self_test(struct adapter *adapter, const char **proved, struct nor_error *error);
 
 /* The only clock for deadlines and the only way to sleep, so that the simulator can count both. */
 uint64_t adapter_now_ns(struct adapter *adapter);

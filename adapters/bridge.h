@@ -16,10 +16,10 @@ struct bridge_request {
 
 struct bridge_ops {
 	uint32_t (*clock_at_most)(const struct bridge *bridge, uint32_t limit_hz);
-	bool (*set_clock)(struct bridge *bridge, uint32_t clock_hz, struct adapter_fault *fault);
-	bool (*self_test)(struct bridge *bridge, const char **proved, struct adapter_fault *fault);
+	bool (*set_clock)(struct bridge *bridge, uint32_t clock_hz, struct nor_error *error);
+	bool (*self_test)(struct bridge *bridge, const char **proved, struct nor_error *error);
 	/* Frees the bridge whether or not it works. */
-	bool (*close)(struct bridge *bridge, struct adapter_fault *fault);
+	bool (*close)(struct bridge *bridge, struct nor_error *error);
 };
 
 /* It opens with chip select high. Its clock must be set before anything is queued. */
@@ -34,9 +34,9 @@ struct bridge {
 /* For a frame that was queued although the bus does not support it. */
 static inline void bridge_refuse_frame(struct usb_stream *stream)
 {
-	struct adapter_fault fault;
+	struct nor_error error = { 0 };
 
-	adapter_fail(&fault, ADAPTER_BAD_REQUEST,
+	nor_fail_for(&error, NOR_REASON_BAD_CHOICE,
 		     "this adapter cannot send a frame with those lanes, lengths or dummy cycles");
-	usb_stream_fail(stream, &fault);
+	usb_stream_fail(stream, &error);
 }

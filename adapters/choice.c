@@ -92,7 +92,7 @@ const char *adapter_choice_key_at(size_t index)
 }
 
 static bool parse_setting(char *setting, unsigned *given, struct adapter_choice *choice,
-			  struct adapter_fault *fault)
+			  struct nor_error *error)
 {
 	const char *key = trim(strsep(&setting, "="));
 	const char *value = setting ? trim(setting) : "";
@@ -101,28 +101,28 @@ static bool parse_setting(char *setting, unsigned *given, struct adapter_choice 
 	while (index < ARRAY_LEN(keys) && strcasecmp(key, keys[index].name) != 0)
 		index++;
 	if (index == ARRAY_LEN(keys)) {
-		adapter_fail(fault, ADAPTER_BAD_REQUEST, "unknown adapter key '%s'; the keys are",
+		nor_fail_for(error, NOR_REASON_BAD_CHOICE, "unknown adapter key '%s'; the keys are",
 			     key);
 		for (size_t i = 0; i < ARRAY_LEN(keys); i++)
-			adapter_fault_add(fault, "%s %s", i ? "," : "", keys[i].name);
+			nor_error_append(error, "%s %s", i ? "," : "", keys[i].name);
 		return false;
 	}
 	key = keys[index].name;
 	if (!*value)
-		return adapter_fail(fault, ADAPTER_BAD_REQUEST,
+		return nor_fail_for(error, NOR_REASON_BAD_CHOICE,
 				    "the adapter key '%s' needs a value, as in %s=VALUE", key, key);
 	if (*given & 1U << index)
-		return adapter_fail(fault, ADAPTER_BAD_REQUEST,
+		return nor_fail_for(error, NOR_REASON_BAD_CHOICE,
 				    "the adapter key '%s' is given twice", key);
 	*given |= 1U << index;
 
 	const char *expected = keys[index].parse(value, choice);
 
-	return !expected || adapter_fail(fault, ADAPTER_BAD_REQUEST, "%s must be %s, not '%s'", key,
-					 expected, value);
+	return !expected || nor_fail_for(error, NOR_REASON_BAD_CHOICE, "%s must be %s, not '%s'",
+					 key, expected, value);
 }
 
-static bool parse_type(const char *name, struct adapter_choice *choice, struct adapter_fault *fault)
+static bool parse_type(const char *name, struct adapter_choice *choice, struct nor_error *error)
 {
 	const struct adapter_type *type = adapter_type_named(name);
 
@@ -130,14 +130,14 @@ static bool parse_type(const char *name, struct adapter_choice *choice, struct a
 		choice->type = type->name;
 		return true;
 	}
-	adapter_fail(fault, ADAPTER_BAD_REQUEST, "unknown adapter type '%s'; the types are", name);
+	nor_fail_for(error, NOR_REASON_BAD_CHOICE, "unknown adapter type '%s'; the types are",
+		     name);
 	for (size_t i = 0; (type = adapter_type_at(i)); i++)
-		adapter_fault_add(fault, "%s %s", i ? "," : "", type->name);
+		nor_error_append(error, "%s %s", i ? "," : "", type->name);
 	return false;
 }
 
-bool adapter_choice_parse(const char *text, struct adapter_choice *choice,
-			  struct adapter_fault *fault)
+bool adapter_choice_parse(const char *text, struct adapter_choice *choice, struct nor_error *error)
 {
 	char copy[MAX_CHOICE_LENGTH + 1];
 	char *rest = copy;
@@ -145,7 +145,7 @@ bool adapter_choice_parse(const char *text, struct adapter_choice *choice,
 
 	*choice = (struct adapter_choice){ 0 };
 	if (strlen(text) > MAX_CHOICE_LENGTH)
-		return adapter_fail(fault, ADAPTER_BAD_REQUEST,
+		return nor_fail_for(error, NOR_REASON_BAD_CHOICE,
 				    "the adapter choice is longer than %d characters",
 				    MAX_CHOICE_LENGTH);
 	snprintf(copy, sizeof(copy), "%s", text);
@@ -154,15 +154,15 @@ bool adapter_choice_parse(const char *text, struct adapter_choice *choice,
 	if (copy[strcspn(copy, ":,=")] != '=') {
 		const char *name = trim(strsep(&rest, ":,"));
 
-		if ((*name || !rest) && !parse_type(name, choice, fault))
+		if ((*name || !rest) && !parse_type(name, choice, error))
 			return false;
 	}
 	while (rest) {
 		char *setting = trim(strsep(&rest, ","));
 
-		if (*setting && !parse_setting(setting, &given, choice, fault))
+		if (*setting && !parse_setting(setting, &given, choice, error))
 			return false;
 	}
 	return !choice->type ||
-	       adapter_type_allows(adapter_type_named(choice->type), choice, fault);
+	       adapter_type_allows(adapter_type_named(choice->type), choice, error);
 }

@@ -5,7 +5,6 @@ adapters_sources = files(
   'boards/shift.c',
   'boards/walk.c',
   'choice.c',
-  'fault.c',
   'ft4222h/ft4222h.c',
   'ft4222h/spi.c',
   'lines.c',
@@ -24,3 +23,5 @@ adapters_needs = [base, libusb, libftdi]
 adapters = declare_dependency(
   link_with: static_library('adapters', adapters_sources, dependencies: adapters_needs),
   dependencies: adapters_needs)
+
+install_data('70-norprog.rules', install_dir: 'lib' / 'udev' / 'rules.d')

@@ -15,13 +15,13 @@ static int compare_ports(const void *left, const void *right)
 }
 
 bool adapter_list(struct usb_host *host, struct adapter_listing listings[USB_MAX_DEVICES],
-		  size_t *count, struct adapter_fault *fault)
+		  size_t *count, struct nor_error *error)
 {
 	struct usb_device_info devices[USB_MAX_DEVICES];
 	size_t device_count = 0;
 
 	*count = 0;
-	if (!host->ops->list(host, FTDI_VENDOR_ID, devices, &device_count, fault))
+	if (!host->ops->list(host, FTDI_VENDOR_ID, devices, &device_count, error))
 		return false;
 	for (size_t i = 0; i < device_count; i++) {
 		const struct adapter_type *type = adapter_type_of(&devices[i]);
@@ -54,55 +54,55 @@ static bool might_fit(const struct adapter_listing *listing, const struct adapte
 }
 
 /* In the form that -a takes. */
-static void add_listing(struct adapter_fault *fault, const struct adapter_listing *listing,
-			bool first)
+static void add_listing(struct nor_error *error, const struct adapter_listing *listing, bool first)
 {
-	adapter_fault_add(fault, "%s%s:port=%s", first ? "" : "; ", listing->type,
-			  listing->usb.port);
+	nor_error_append(error, "%s%s:port=%s", first ? "" : "; ", listing->type,
+			 listing->usb.port);
 	if (listing->usb.serial[0])
-		adapter_fault_add(fault, ",serial=%s", listing->usb.serial);
+		nor_error_append(error, ",serial=%s", listing->usb.serial);
 }
 
 static bool fail_absent(const struct adapter_listing *listings, size_t count,
-			const struct adapter_choice *choice, struct adapter_fault *fault)
+			const struct adapter_choice *choice, struct nor_error *error)
 {
 	for (size_t i = 0; i < count; i++)
 		if (might_fit(&listings[i], choice))
-			return usb_fail_denied(&listings[i].usb, fault);
+			return usb_fail_denied(&listings[i].usb, error);
 
-	adapter_fail(fault, ADAPTER_ABSENT, "no %s", choice->type ? choice->type : "adapter");
+	nor_fail_for(error, NOR_REASON_NO_ADAPTER, "no %s",
+		     choice->type ? choice->type : "adapter");
 	if (choice->serial[0])
-		adapter_fault_add(fault, " with serial number %s", choice->serial);
-	adapter_fault_add(fault, " is plugged in");
+		nor_error_append(error, " with serial number %s", choice->serial);
+	nor_error_append(error, " is plugged in");
 	if (choice->port[0])
-		adapter_fault_add(fault, " at port %s", choice->port);
+		nor_error_append(error, " at port %s", choice->port);
 	if (count > 0)
-		adapter_fault_add(fault, "; found ");
+		nor_error_append(error, "; found ");
 	for (size_t i = 0; i < count; i++)
-		add_listing(fault, &listings[i], i == 0);
+		add_listing(error, &listings[i], i == 0);
 	return false;
 }
 
 bool adapter_select(struct usb_host *host, const struct adapter_choice *choice,
-		    struct adapter_listing *selected, struct adapter_fault *fault)
+		    struct adapter_listing *selected, struct nor_error *error)
 {
 	struct adapter_listing listings[USB_MAX_DEVICES];
 	size_t count;
 	size_t fitting = 0;
 
-	if (!adapter_list(host, listings, &count, fault))
+	if (!adapter_list(host, listings, &count, error))
 		return false;
 	for (size_t i = 0; i < count; i++)
 		if (fits(&listings[i], choice))
 			listings[fitting++] = listings[i];
 	if (fitting == 0)
-		return fail_absent(listings, count, choice, fault);
+		return fail_absent(listings, count, choice, error);
 	if (fitting == 1) {
 		*selected = listings[0];
 		return true;
 	}
-	adapter_fail(fault, ADAPTER_AMBIGUOUS, "%zu adapters could be meant: ", fitting);
+	nor_fail_for(error, NOR_REASON_MANY_ADAPTERS, "%zu adapters could be meant: ", fitting);
 	for (size_t i = 0; i < fitting; i++)
-		add_listing(fault, &listings[i], i == 0);
+		add_listing(error, &listings[i], i == 0);
 	return false;
 }

@@ -5,4 +5,4 @@
 
 /* Fails unless exactly one fits. */
 bool adapter_select(struct usb_host *host, const struct adapter_choice *choice,
-		    struct adapter_listing *selected, struct adapter_fault *fault);
+		    struct adapter_listing *selected, struct nor_error *error);

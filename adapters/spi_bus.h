@@ -9,7 +9,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "adapters/fault.h"
+#include "base/error.h"
 
 /*
  * One frame, from the fall of chip select to its rise; its phases come in the order below.
@@ -55,7 +55,7 @@ struct spi_bus_ops {
 	/* At least this long with chip select high. It costs a round trip on some adapters. */
 	void (*queue_delay)(struct spi_bus *bus, uint64_t duration_ns);
 	/* When this returns true, everything queued has happened on the wires. */
-	bool (*flush)(struct spi_bus *bus, struct adapter_fault *fault);
+	bool (*flush)(struct spi_bus *bus, struct nor_error *error);
 	/*
 	 * With chip select high, drives SIO0 alone and reads the pins: bit n is SIOn. NULL where
 	 * the adapter cannot read a pin that it drives.
@@ -95,7 +95,7 @@ static inline void spi_bus_queue_delay(struct spi_bus *bus, uint64_t duration_ns
 	bus->ops->queue_delay(bus, duration_ns);
 }
 
-static inline bool spi_bus_flush(struct spi_bus *bus, struct adapter_fault *fault)
+static inline bool spi_bus_flush(struct spi_bus *bus, struct nor_error *error)
 {
-	return bus->ops->flush(bus, fault);
+	return bus->ops->flush(bus, error);
 }

@@ -89,14 +89,14 @@ const struct adapter_type *adapter_type_of(const struct usb_device_info *device)
 }
 
 bool adapter_type_allows(const struct adapter_type *type, const struct adapter_choice *choice,
-			 struct adapter_fault *fault)
+			 struct nor_error *error)
 {
 	if (choice->channel && !strchr(type->channels, choice->channel))
-		return adapter_fail(fault, ADAPTER_BAD_REQUEST,
+		return nor_fail_for(error, NOR_REASON_BAD_CHOICE,
 				    "the %s has no channel %c that can drive a flash", type->name,
 				    choice->channel);
 	if (choice->chip_select >= type->chip_selects)
-		return adapter_fail(fault, ADAPTER_BAD_REQUEST, "the %s has no cs=%u", type->name,
+		return nor_fail_for(error, NOR_REASON_BAD_CHOICE, "the %s has no cs=%u", type->name,
 				    choice->chip_select);
 	return true;
 }

@@ -19,7 +19,7 @@ struct adapter_type {
 	uint16_t release; /* bcdDevice; 0: any */
 
 	enum usb_open_style open_style;
-	struct bridge *(*open)(const struct bridge_request *request, struct adapter_fault *fault);
+	struct bridge *(*open)(const struct bridge_request *request, struct nor_error *error);
 
 	/* The letters of its MPSSE channels, the usual one first. */
 	const char *channels;
@@ -43,4 +43,4 @@ const struct adapter_type *adapter_type_of(const struct usb_device_info *device)
 bool adapter_type_has_ids(const struct adapter_type *type, const struct usb_device_info *device);
 /* Whether the type has the channel and the chip select that were chosen. */
 bool adapter_type_allows(const struct adapter_type *type, const struct adapter_choice *choice,
-			 struct adapter_fault *fault);
+			 struct nor_error *error);

@@ -9,8 +9,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "adapters/fault.h"
 #include "adapters/lines.h"
+#include "base/error.h"
 
 #define X16_ADDRESS_LINES 22
 #define X16_ALL_ADDRESS_LINES ((UINT32_C(1) << X16_ADDRESS_LINES) - 1)
@@ -49,7 +49,7 @@ struct x16_bus_ops {
 	void (*queue_sense)(struct x16_bus *bus, uint8_t *high_pins);
 	/* Pulls these of RST# and WP# low and lets the other go: it may be tied to ground. */
 	void (*queue_hold_low)(struct x16_bus *bus, uint8_t pins);
-	bool (*flush)(struct x16_bus *bus, struct adapter_fault *fault);
+	bool (*flush)(struct x16_bus *bus, struct nor_error *error);
 
 	/* About how long one cycle takes in a stream, at the present clock. */
 	uint32_t (*read_ns)(const struct x16_bus *bus);
@@ -58,10 +58,10 @@ struct x16_bus_ops {
 	/*
 	 * Checks what the board can prove of itself with the chip deselected, and says in `proved`
 	 * what that was. Address and data lines at fault are added to `faults`, and are no failure;
-	 * any other part at fault is ADAPTER_NO_BOARD.
+	 * any other part at fault is NOR_REASON_NO_BOARD.
 	 */
 	bool (*self_test)(struct x16_bus *bus, const char **proved, struct line_faults *faults,
-			  struct adapter_fault *fault);
+			  struct nor_error *error);
 };
 
 struct x16_bus {

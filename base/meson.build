@@ -1,6 +1,7 @@
 base_sources = files(
   'buffer.c',
   'durable.c',
+  'error.c',
   'format.c',
   'number.c',
 )

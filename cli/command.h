@@ -10,7 +10,7 @@
 #include "cli/options.h"
 #include "cli/report.h"
 #include "cli/socket.h"
-#include "core/device.h"
+#include "core/device/device.h"
 
 /* How much is opened before `run`, and closed after it. Each includes those before. */
 enum cli_needs {

@@ -157,14 +157,13 @@ static void offer_arguments(const struct typed_line *line, const char *usage)
 void cli_complete(char *const *words, size_t count)
 {
 	struct typed_line line = { .typed = count ? words[count - 1] : "" };
-	struct nor_error ignored;
 	size_t matched;
 
 	line.words.items = line.kept;
 	for (size_t i = 0; i + 1 < count; i++)
 		take_word(&line, words[i]);
 
-	const struct cli_command *command = cli_command_find(&line.words, &matched, &ignored);
+	const struct cli_command *command = cli_command_find(&line.words, &matched, NULL);
 
 	if (line.open)
 		offer_values(&line);

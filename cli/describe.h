@@ -3,7 +3,7 @@
 
 #include <jansson.h>
 
-#include "core/device.h"
+#include "core/device/device.h"
 
 struct cli_phrase {
 	char text[160];

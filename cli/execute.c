@@ -16,7 +16,8 @@ bool cli_open_device(struct nor_device *device, struct cli_socket *socket,
 	if (!opened)
 		return false;
 
-	uint32_t clock_hz = device->unsound_clock_hz ? device->unsound_clock_hz : device->clock_hz;
+	uint32_t clock_hz =
+		device->unreliable_clock_hz ? device->unreliable_clock_hz : device->clock_hz;
 
 	cli_set(report, "clock_hz", json_integer(clock_hz));
 	cli_set(report, "io", json_string(nor_io_name(device->io)));
@@ -42,7 +43,6 @@ static bool check_and_run(struct cli_call *call, struct nor_error *error)
 static bool run_on_device(struct cli_call *call, struct nor_error *error)
 {
 	struct nor_device device;
-	struct nor_error second;
 
 	if (!cli_open_device(&device, call->socket, call->report, error))
 		return false;
@@ -54,15 +54,14 @@ static bool run_on_device(struct cli_call *call, struct nor_error *error)
 	bool done = check_and_run(call, error);
 
 	call->device = NULL;
-	cli_set(call->report, "chip_changed", json_boolean(device.changed));
-	return nor_device_close(&device, done ? error : &second) && done;
+	cli_set(call->report, "chip_changed", json_boolean(nor_device_has_changed(&device)));
+	return nor_device_close(&device, error) && done;
 }
 
 static bool run_on_socket(struct cli_call *call, struct nor_error *error)
 {
 	struct cli_socket socket = { 0 };
 	struct cli_socket_plan plan;
-	struct nor_error second;
 
 	if (call->options->values[CLI_ADAPTER].count > 1 ||
 	    call->options->values[CLI_SIM].count > 1)
@@ -81,7 +80,7 @@ static bool run_on_socket(struct cli_call *call, struct nor_error *error)
 						     : check_and_run(call, error));
 
 	call->socket = NULL;
-	return cli_socket_close(&socket, call->report, done ? error : &second) && done;
+	return cli_socket_close(&socket, call->report, error) && done;
 }
 
 bool cli_execute(struct cli_call *call, struct nor_error *error)

@@ -3,7 +3,7 @@
 
 #include <jansson.h>
 
-#include "core/error.h"
+#include "base/error.h"
 
 /* A JSON string from any bytes: what is not UTF-8 becomes U+FFFD. NULL gives JSON null. */
 json_t *cli_json_text(const char *text);

@@ -3,7 +3,7 @@
 #include "base/number.h"
 #include "cli/describe.h"
 #include "cli/outcome.h"
-#include "core/protect/access.h"
+#include "core/device/lock_access.h"
 
 static const struct {
 	uint8_t cause;

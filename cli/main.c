@@ -17,9 +17,8 @@ static void occupy_standard_streams(void)
 
 static void report_command(struct cli_report *report, const struct cli_options *options)
 {
-	struct nor_error ignored;
 	size_t matched;
-	const struct cli_command *command = cli_command_find(&options->words, &matched, &ignored);
+	const struct cli_command *command = cli_command_find(&options->words, &matched, NULL);
 	const char *rest = command ? strchr(command->name, ' ') : NULL;
 
 	if (options->words.count)
@@ -56,7 +55,7 @@ int main(int argc, char **argv)
 {
 	struct cli_options options;
 	struct cli_report report;
-	struct nor_error error;
+	struct nor_error error = { 0 };
 
 	if (argc > 1 && strcmp(argv[1], CLI_COMPLETE_WORD) == 0) {
 		cli_complete(argv + 2, (size_t)argc - 2);

@@ -30,3 +30,9 @@ norprog = executable('norprog', cli_sources,
   c_args: '-DNORPROG_VERSION="@0@"'.format(meson.project_version()),
   dependencies: [core, sim, threads],
   install: true)
+
+install_data('completions/norprog.bash', rename: 'norprog',
+  install_dir: get_option('datadir') / 'bash-completion' / 'completions')
+install_data('completions/norprog.zsh', rename: '_norprog',
+  install_dir: get_option('zsh_completions'))
+subdir('man')

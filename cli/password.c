@@ -10,7 +10,7 @@
 
 #include "base/durable.h"
 #include "base/number.h"
-#include "core/driver.h"
+#include "core/device/device.h"
 #include "core/text/input.h"
 #include "core/text/text.h"
 
@@ -152,7 +152,6 @@ bool cli_prepare_password(struct cli_call *call, bool confirm, struct nor_error 
 	const char *name = cli_text(call->options, CLI_PASSWORD_FILE);
 	uint8_t *password = cli_allocate_prepared(call, NOR_PASSWORD_BYTES, error);
 	bool can_ask = !call->folder && isatty(STDIN_FILENO);
-	struct nor_error later;
 
 	if (!password)
 		return false;
@@ -163,7 +162,7 @@ bool cli_prepare_password(struct cli_call *call, bool confirm, struct nor_error 
 	 * is known, and meanwhile this is the factory's password, which no one-way step accepts.
 	 */
 	memset(password, 0xff, NOR_PASSWORD_BYTES);
-	if (!call->folder && !cli_call_check_consent(call, call->options, &later))
+	if (!call->folder && !cli_call_check_consent(call, call->options, NULL))
 		return true;
 	if (!can_ask)
 		return nor_fail(error, NOR_ERR_USAGE,

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/range.h"
-#include "core/driver.h"
+#include "core/device/device.h"
 #include "core/image/checksum.h"
 
 /*

@@ -181,7 +181,7 @@ static int show_error(const struct nor_error *error)
 
 int cli_report_finish(struct cli_report *report, const struct nor_error *error)
 {
-	struct nor_error late;
+	struct nor_error late = { 0 };
 
 	cli_progress_clear(&report->progress);
 	if (!error && report->out_of_memory) {

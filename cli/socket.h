@@ -28,6 +28,3 @@ bool cli_socket_open_adapter(struct cli_socket *socket, const struct nor_context
 /* Closes whatever is open. A simulator is saved, and its time, counters and violations reported. */
 bool cli_socket_close(struct cli_socket *socket, struct cli_report *report,
 		      struct nor_error *error);
-
-/* A simulator's error as the engine's. Always returns false. */
-bool cli_fail_sim(struct nor_error *error, const struct sim_error *cause);

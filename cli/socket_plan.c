@@ -17,10 +17,8 @@ static const char *from_environment(const char *name)
 }
 
 /* Says where a value came from when that was not the command line. */
-static bool fail_choice(struct nor_error *error, const struct adapter_fault *fault,
-			const char *variable)
+static bool fail_choice(struct nor_error *error, const char *variable)
 {
-	nor_fail_adapter(error, fault);
 	return variable ? nor_advise(error, "correct %s, or unset it", variable) : false;
 }
 
@@ -32,13 +30,11 @@ static bool plan_wiring(struct cli_socket_plan *plan, const struct cli_options *
 					      : from_environment("NORPROG_ADAPTER");
 	const char *board = cli_given(options, CLI_BOARD) ? cli_text(options, CLI_BOARD)
 							  : from_environment("NORPROG_BOARD");
-	struct adapter_fault fault;
 
-	if (adapter && !adapter_choice_parse(adapter, &plan->choice, &fault))
-		return fail_choice(error, &fault, adapters->count ? NULL : "NORPROG_ADAPTER");
-	if (board && !adapter_board_parse(board, &plan->board, &fault))
-		return fail_choice(error, &fault,
-				   cli_given(options, CLI_BOARD) ? NULL : "NORPROG_BOARD");
+	if (adapter && !adapter_choice_parse(adapter, &plan->choice, error))
+		return fail_choice(error, adapters->count ? NULL : "NORPROG_ADAPTER");
+	if (board && !adapter_board_parse(board, &plan->board, error))
+		return fail_choice(error, cli_given(options, CLI_BOARD) ? NULL : "NORPROG_BOARD");
 	plan->board_named = board != NULL;
 	plan->device.vio_mv = plan->choice.vio_mv;
 	return true;

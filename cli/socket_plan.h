@@ -3,7 +3,7 @@
 
 #include "adapters/adapter.h"
 #include "cli/options.h"
-#include "core/device.h"
+#include "core/device/device.h"
 
 struct cli_socket_plan {
 	struct adapter_choice choice;

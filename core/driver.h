@@ -1,5 +1,5 @@
 /*
- * What the engine asks of a bus (a link) and of a command set (a driver).
+ * What the engine asks of a bus (a protocol) and of a command set (a driver).
  *
  * Every call returns with the bus flushed and the chip idle and reading its array, after a
  * failure too as far as the chip allows. No call sends a command to a chip that may be busy,
@@ -8,9 +8,82 @@
  */
 #pragma once
 
-#include "core/device.h"
-#include "core/protect/locks.h"
-#include "core/raw.h"
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "adapters/adapter.h"
+#include "base/buffer.h"
+#include "base/error.h"
+#include "chips/chip.h"
+#include "core/context.h"
+#include "core/locks.h"
+#include "core/raw_result.h"
+
+#define NOR_ADVICE_UNRELIABLE                                                                      \
+	"use shorter wires and a good ground, or a slower --clock; `norprog selftest` checks the " \
+	"wiring"
+
+/* Slow enough for any sound wiring. Adapters are opened, and chips identified, at this clock. */
+#define NOR_SAFE_CLOCK_HZ MHZ(2)
+/* The second try, for wiring that cannot even carry the safe clock. */
+#define NOR_LAST_RESORT_CLOCK_HZ KHZ(100)
+#define NOR_MAX_FACTORY_ID_BYTES 16
+
+enum nor_io {
+	NOR_IO_AUTO,
+	NOR_IO_SINGLE,
+	NOR_IO_DUAL,
+	NOR_IO_QUAD,
+	NOR_IO_SQI,
+	NOR_IO_X16, /* the only mode of the parallel bus */
+};
+
+const char *nor_io_name(enum nor_io io);
+
+/* The wires that a mode uses, so that a wrong bit can be traced to one of them. */
+struct nor_io_lines {
+	const char *data_name;	/* "DQ" names DQ0 and up */
+	unsigned data_count;	/* bit n of a word, low byte first, is on line n % data_count */
+	bool has_address_lines; /* they count words, so A0 carries bit 1 of an offset */
+};
+
+struct nor_io_lines nor_io_lines(enum nor_io io);
+
+struct nor_protocol;
+struct nor_driver;
+
+/* Callers may read the fields; only core writes them. */
+struct nor_device {
+	const struct nor_context *context;
+	struct adapter *adapter;
+	struct nor_chip chip;
+	uint32_t clock_hz;
+	uint32_t unreliable_clock_hz; /* asked for with diagnose_clock, but not in use; else 0 */
+	enum nor_io io;
+	uint8_t factory_id[NOR_MAX_FACTORY_ID_BYTES];
+	uint8_t factory_id_length; /* 0: the part has none */
+
+	bool changed; /* these two belong to nor_device_begin_change and its kin */
+	bool changing;
+	bool sleep_at_close;
+	const struct nor_protocol *protocol;
+	const struct nor_driver *driver;
+	void *driver_state;
+	struct byte_buffer *refused_table;
+};
+
+/*
+ * Whether the array, a lock or the security ID may differ from when the device was opened. Whoever
+ * orders a change begins it before the first command, and from then on it counts. Ending it as one
+ * that has `taken_effect` false withdraws it, and needs proof that the chip is as it was.
+ */
+void nor_device_begin_change(struct nor_device *device);
+void nor_device_end_change(struct nor_device *device, bool taken_effect);
+bool nor_device_has_changed(const struct nor_device *device);
+
+/* For protocols that refuse a chip for its table. If memory runs out, the table is only not kept.
+ */
+void nor_device_keep_refused_table(struct nor_device *device, const uint8_t *bytes, size_t length);
 
 struct nor_span {
 	uint32_t offset;
@@ -109,7 +182,7 @@ struct nor_driver {
 	const struct nor_secid_driver *(*secid)(const struct nor_device *device);
 };
 
-struct nor_link {
+struct nor_protocol {
 	/*
 	 * Brings whatever is in the socket back to reading its array, from any state that a killed
 	 * run can leave and without changing a byte or a lock, and identifies it by row or by
@@ -147,13 +220,8 @@ struct nor_link {
 		    struct nor_raw_result *result, struct nor_error *error);
 };
 
-extern const struct nor_link nor_serial_link;
-extern const struct nor_link nor_parallel_link;
-
-static inline const struct nor_link *nor_link_of(struct adapter *adapter)
-{
-	return adapter_spi_bus(adapter) ? &nor_serial_link : &nor_parallel_link;
-}
+extern const struct nor_protocol nor_spi_protocol;
+extern const struct nor_protocol nor_parallel_protocol;
 
 static inline const struct nor_lock_driver *nor_lock_driver_of(const struct nor_device *device)
 {

@@ -1,17 +1,19 @@
 core_sources = files(
-  'clock.c',
+  'aliases.c',
   'context.c',
-  'device.c',
-  'error.c',
-  'raw.c',
+  'driver.c',
+  'findings.c',
+  'locks.c',
+  'raw_result.c',
 )
+subdir('device')
 subdir('engine')
 subdir('image')
 subdir('production')
 subdir('protect')
 subdir('rescue')
 subdir('selftest')
-subdir('serial')
+subdir('spi')
 subdir('parallel')
 
 core_needs = [base, chips, adapters, zlib, jansson, libelf, libmd, libcsv]

@@ -42,7 +42,7 @@ struct sim_archive {
 	const char *stream_name;
 	bool loading;
 	bool failed;
-	struct sim_error error;
+	struct nor_error error;
 	uint64_t strings_end; /* the offset at which the byte strings end, so far */
 	uint32_t checksum;
 	size_t depth;
@@ -52,8 +52,8 @@ struct sim_archive {
 void sim_archive_fail(struct sim_archive *archive, const char *problem, const char *detail)
 {
 	if (!archive->failed)
-		sim_fail(&archive->error, SIM_ERROR_FILE, "%s %s: %s", archive->stream_name,
-			 problem, detail);
+		nor_fail_for(&archive->error, NOR_REASON_SIM_FILE, "%s %s: %s",
+			     archive->stream_name, problem, detail);
 	archive->failed = true;
 }
 
@@ -234,12 +234,12 @@ void sim_archive_bytes(struct sim_archive *archive, const char *name, uint8_t *b
 }
 
 static struct sim_archive *archive_new(FILE *stream, const char *stream_name,
-				       struct sim_error *error)
+				       struct nor_error *error)
 {
 	struct sim_archive *archive = calloc(1, sizeof(*archive));
 
 	if (!archive) {
-		sim_fail(error, SIM_ERROR_FILE, "%s: %s", stream_name, strerror(ENOMEM));
+		nor_fail_for(error, NOR_REASON_SIM_FILE, "%s: %s", stream_name, strerror(ENOMEM));
 		return NULL;
 	}
 	archive->stream = stream;
@@ -248,7 +248,7 @@ static struct sim_archive *archive_new(FILE *stream, const char *stream_name,
 }
 
 struct sim_archive *sim_archive_begin_save(FILE *stream, const char *stream_name,
-					   struct sim_error *error)
+					   struct nor_error *error)
 {
 	const struct header header = { .magic = MAGIC, .version = htole32(FORMAT_VERSION) };
 	struct sim_archive *archive = archive_new(stream, stream_name, error);
@@ -343,7 +343,7 @@ static void load_container(struct sim_archive *archive, bool ignore_checksum)
 }
 
 struct sim_archive *sim_archive_begin_load(FILE *stream, const char *stream_name,
-					   bool ignore_checksum, struct sim_error *error)
+					   bool ignore_checksum, struct nor_error *error)
 {
 	struct sim_archive *archive = archive_new(stream, stream_name, error);
 
@@ -380,7 +380,7 @@ static void finish_save(struct sim_archive *archive)
 		fail_to_save(archive, errno);
 }
 
-bool sim_archive_end(struct sim_archive *archive, struct sim_error *error)
+bool sim_archive_end(struct sim_archive *archive, struct nor_error *error)
 {
 	if (!archive->loading && !archive->failed)
 		finish_save(archive);
@@ -388,7 +388,7 @@ bool sim_archive_end(struct sim_archive *archive, struct sim_error *error)
 	bool sound = !archive->failed;
 
 	if (!sound)
-		*error = archive->error;
+		nor_fail_with(error, &archive->error);
 	json_decref(archive->groups[0]);
 	free(archive);
 	return sound;

@@ -40,13 +40,13 @@ void sim_archive_text(struct sim_archive *archive, const char *name, char *text,
 
 /* The container, which docs/simulator.md describes. The stream and its name stay the caller's. */
 struct sim_archive *sim_archive_begin_save(FILE *stream, const char *stream_name,
-					   struct sim_error *error);
+					   struct nor_error *error);
 /* The stream must be able to seek. Only a fuzzer has reason to ignore the checksum. */
 struct sim_archive *sim_archive_begin_load(FILE *stream, const char *stream_name,
-					   bool ignore_checksum, struct sim_error *error);
+					   bool ignore_checksum, struct nor_error *error);
 /* Spoils the archive with the message "STREAM_NAME PROBLEM: DETAIL". */
 void sim_archive_fail(struct sim_archive *archive, const char *problem, const char *detail);
 /* False once any field has failed. */
 bool sim_archive_is_sound(const struct sim_archive *archive);
 /* Completes and flushes a save, reports the first failure, and frees the archive. */
-bool sim_archive_end(struct sim_archive *archive, struct sim_error *error);
+bool sim_archive_end(struct sim_archive *archive, struct nor_error *error);

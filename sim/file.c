@@ -44,10 +44,10 @@ static uint64_t wall_ns(void)
 	return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
 }
 
-static bool fail_with_errno(struct sim_error *error, const char *verb, const char *path)
+static bool fail_with_errno(struct nor_error *error, const char *verb, const char *path)
 {
-	return sim_fail(error, SIM_ERROR_FILE, "cannot %s the simulator file %s: %s", verb, path,
-			strerror(errno));
+	return nor_fail_for(error, NOR_REASON_SIM_FILE, "cannot %s the simulator file %s: %s", verb,
+			    path, strerror(errno));
 }
 
 static void archive_recipe(struct stored_recipe *recipe, struct sim_archive *archive)
@@ -93,7 +93,7 @@ static void archive_state(struct sim *sim, struct sim_archive *archive)
 static struct sim *build_stored(struct sim_archive *archive)
 {
 	struct stored_recipe stored = { 0 };
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	archive_recipe(&stored, archive);
 
@@ -131,7 +131,7 @@ static void resume(struct sim *sim)
 
 /* Closes the stream, which is NULL if opening it failed. */
 static struct sim *load(FILE *stream, const char *name, bool ignore_checksum,
-			struct sim_error *error)
+			struct nor_error *error)
 {
 	if (!stream) {
 		fail_with_errno(error, "read", name);
@@ -168,7 +168,7 @@ static FILE *stream_on(int fd, const char *mode)
 	return stream;
 }
 
-static bool store(struct sim *sim, int fd, struct sim_error *error)
+static bool store(struct sim *sim, int fd, struct nor_error *error)
 {
 	struct stored_recipe recipe = {
 		.seed = sim->recipe.seed,
@@ -205,7 +205,7 @@ static bool store(struct sim *sim, int fd, struct sim_error *error)
 
 /* The new file is locked before it takes the old one's name, so the name is never unlocked. */
 static bool commit_locked(struct sim_file *file, struct durable_file *replacement,
-			  struct sim_error *error)
+			  struct nor_error *error)
 {
 	int lock_fd = fcntl(replacement->fd, F_DUPFD_CLOEXEC, 0);
 
@@ -220,7 +220,7 @@ static bool commit_locked(struct sim_file *file, struct durable_file *replacemen
 	return false;
 }
 
-bool sim_file_save(struct sim *sim, struct sim_error *error)
+bool sim_file_save(struct sim *sim, struct nor_error *error)
 {
 	struct sim_file *file = sim->file;
 	struct durable_file replacement;
@@ -241,10 +241,8 @@ bool sim_file_save(struct sim *sim, struct sim_error *error)
 
 void sim_file_checkpoint(struct sim *sim)
 {
-	struct sim_error ignored;
-
 	if (sim->file && sim->changed && wall_ns() >= sim->file->checkpoint_due_ns)
-		(void)sim_file_save(sim, &ignored);
+		(void)sim_file_save(sim, NULL);
 }
 
 void sim_file_free(struct sim_file *file)
@@ -255,7 +253,7 @@ void sim_file_free(struct sim_file *file)
 }
 
 /* On success the simulator owns `lock_fd`. */
-static bool attach_file(struct sim *sim, const char *path, int lock_fd, struct sim_error *error)
+static bool attach_file(struct sim *sim, const char *path, int lock_fd, struct nor_error *error)
 {
 	struct sim_file *file = malloc(sizeof(*file));
 
@@ -270,13 +268,13 @@ static bool attach_file(struct sim *sim, const char *path, int lock_fd, struct s
 	return true;
 }
 
-static int open_regular(const char *path, int flags, struct sim_error *error)
+static int open_regular(const char *path, int flags, struct nor_error *error)
 {
 	struct stat status;
 
 	if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
-		sim_fail(error, SIM_ERROR_FILE, "%s is not a simulator file: it is no regular file",
-			 path);
+		nor_fail_for(error, NOR_REASON_SIM_FILE,
+			     "%s is not a simulator file: it is no regular file", path);
 		return -1;
 	}
 
@@ -297,7 +295,7 @@ static bool still_has_name(int fd, const char *path)
 }
 
 /* The file may be replaced between opening and locking it; a lock on the old one means nothing. */
-static int open_locked(const char *path, struct sim_error *error)
+static int open_locked(const char *path, struct nor_error *error)
 {
 	for (int attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
 		int fd = open_regular(path, O_RDWR, error);
@@ -318,11 +316,12 @@ static int open_locked(const char *path, struct sim_error *error)
 			return -1;
 		}
 	}
-	sim_fail(error, SIM_ERROR_BUSY, "the simulator file %s is in use by another run", path);
+	nor_fail_for(error, NOR_REASON_SIM_BUSY, "the simulator file %s is in use by another run",
+		     path);
 	return -1;
 }
 
-struct sim *sim_open(const char *path, struct sim_error *error)
+struct sim *sim_open(const char *path, struct nor_error *error)
 {
 	int fd = open_locked(path, error);
 
@@ -339,7 +338,7 @@ struct sim *sim_open(const char *path, struct sim_error *error)
 	return NULL;
 }
 
-struct sim *sim_peek(const char *path, struct sim_error *error)
+struct sim *sim_peek(const char *path, struct nor_error *error)
 {
 	int fd = open_regular(path, O_RDONLY, error);
 
@@ -353,13 +352,13 @@ struct sim *sim_peek(const char *path, struct sim_error *error)
 }
 
 struct sim *sim_load_memory(const uint8_t *bytes, size_t length, bool ignore_checksum,
-			    struct sim_error *error)
+			    struct nor_error *error)
 {
 	return load(fmemopen((void *)bytes, length, "rb"), "the data", ignore_checksum, error);
 }
 
 /* An empty file holds the name, and the lock, until the first save replaces it. */
-static bool create_file(struct sim *sim, const char *path, struct sim_error *error)
+static bool create_file(struct sim *sim, const char *path, struct nor_error *error)
 {
 	int fd = open_regular(path, O_RDWR | O_CREAT | O_EXCL, error);
 
@@ -376,7 +375,7 @@ static bool create_file(struct sim *sim, const char *path, struct sim_error *err
 	return created;
 }
 
-struct sim *sim_create(const char *path, const struct sim_recipe *recipe, struct sim_error *error)
+struct sim *sim_create(const char *path, const struct sim_recipe *recipe, struct nor_error *error)
 {
 	struct sim *sim = sim_new(recipe, error);
 	uint64_t begun_ns = sim_cpu_begin();

@@ -12,4 +12,4 @@
  * ignores the checksum, which would otherwise turn away all that it makes up.
  */
 struct sim *sim_load_memory(const uint8_t *bytes, size_t length, bool ignore_checksum,
-			    struct sim_error *error);
+			    struct nor_error *error);

@@ -24,7 +24,7 @@ static const char *find_part(const char *text, const char *(*part_name)(size_t),
 	return NULL;
 }
 
-static bool adopt_chip(struct sim *sim, const char *name, struct sim_error *error)
+static bool adopt_chip(struct sim *sim, const char *name, struct nor_error *error)
 {
 	char choices[sizeof(error->message)] = "";
 
@@ -36,13 +36,13 @@ static bool adopt_chip(struct sim *sim, const char *name, struct sim_error *erro
 	if (sim->recipe.chip)
 		return true;
 	if (!name)
-		return sim_fail(error, SIM_ERROR_USAGE, "a new simulator needs a chip, one of %s",
-				choices);
-	return sim_fail(error, SIM_ERROR_USAGE, "the simulator has no chip '%.40s'; it has %s",
-			name, choices);
+		return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+				    "a new simulator needs a chip, one of %s", choices);
+	return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+			    "the simulator has no chip '%.40s'; it has %s", name, choices);
 }
 
-static bool adopt_adapter(struct sim *sim, const char *name, struct sim_error *error)
+static bool adopt_adapter(struct sim *sim, const char *name, struct nor_error *error)
 {
 	char choices[100] = "";
 
@@ -52,11 +52,11 @@ static bool adopt_adapter(struct sim *sim, const char *name, struct sim_error *e
 			return true;
 		sim_list_append(choices, sizeof(choices), sim->model->name);
 	}
-	return sim_fail(error, SIM_ERROR_USAGE, "the simulator has no adapter '%.40s'; it has %s",
-			name, choices);
+	return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+			    "the simulator has no adapter '%.40s'; it has %s", name, choices);
 }
 
-static bool adopt_board(struct sim *sim, const char *name, struct sim_error *error)
+static bool adopt_board(struct sim *sim, const char *name, struct nor_error *error)
 {
 	/* The shift board needs eleven pins, some of them in each direction. */
 	bool fits_shift = sim->model->has_high_byte && !sim->model->buffered_out;
@@ -68,30 +68,31 @@ static bool adopt_board(struct sim *sim, const char *name, struct sim_error *err
 	else if (other && strcasecmp(name, other) == 0)
 		sim->recipe.board = other;
 	else
-		return sim_fail(error, SIM_ERROR_USAGE,
-				"the board between the %s and the %s is %s%s%s, not '%.40s'",
-				sim->recipe.adapter, sim->recipe.chip, usual, other ? " or " : "",
-				other ? other : "", name);
+		return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+				    "the board between the %s and the %s is %s%s%s, not '%.40s'",
+				    sim->recipe.adapter, sim->recipe.chip, usual,
+				    other ? " or " : "", other ? other : "", name);
 	return true;
 }
 
-static bool adopt_details(struct sim *sim, const struct sim_recipe *recipe, struct sim_error *error)
+static bool adopt_details(struct sim *sim, const struct sim_recipe *recipe, struct nor_error *error)
 {
 	if (recipe->traits && recipe->traits[0]) {
 		if (strlen(recipe->traits) >= sizeof(sim->traits))
-			return sim_fail(error, SIM_ERROR_USAGE,
-					"the traits are longer than %zu characters",
-					sizeof(sim->traits) - 1);
+			return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+					    "the traits are longer than %zu characters",
+					    sizeof(sim->traits) - 1);
 		sim->recipe.traits =
 			memcpy(sim->traits, recipe->traits, strlen(recipe->traits) + 1);
 	}
 	if (recipe->table && recipe->table_length) {
 		if (recipe->table_length > SIM_MAX_TABLE_SIZE)
-			return sim_fail(error, SIM_ERROR_USAGE,
-					"an SFDP or CFI table is at most 1 MiB");
+			return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+					    "an SFDP or CFI table is at most 1 MiB");
 		sim->table = malloc(recipe->table_length);
 		if (!sim->table)
-			return sim_fail(error, SIM_ERROR_FILE, "out of memory for the simulator");
+			return nor_fail_for(error, NOR_REASON_SIM_FILE,
+					    "out of memory for the simulator");
 		sim->recipe.table = memcpy(sim->table, recipe->table, recipe->table_length);
 		sim->recipe.table_length = recipe->table_length;
 	}
@@ -99,7 +100,7 @@ static bool adopt_details(struct sim *sim, const struct sim_recipe *recipe, stru
 	return true;
 }
 
-bool sim_adopt_recipe(struct sim *sim, const struct sim_recipe *recipe, struct sim_error *error)
+bool sim_adopt_recipe(struct sim *sim, const struct sim_recipe *recipe, struct nor_error *error)
 {
 	return adopt_chip(sim, recipe->chip, error) && adopt_adapter(sim, recipe->adapter, error) &&
 	       adopt_board(sim, recipe->board, error) && adopt_details(sim, recipe, error);

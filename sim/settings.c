@@ -45,10 +45,10 @@ void sim_settings_apply(struct sim *sim)
 	sim->world.conditions.socket_empty |= sim->slipped;
 }
 
-static bool clear_faults(struct sim_draft *draft, const char *value, struct sim_error *error)
+static bool clear_faults(struct sim_draft *draft, const char *value, struct nor_error *error)
 {
 	if (strcasecmp(value, "off") != 0)
-		return sim_fail(error, SIM_ERROR_USAGE, "faults can only be set to off");
+		return nor_fail_for(error, NOR_REASON_SIM_SETTING, "faults can only be set to off");
 	for (size_t i = 0; i < sim_key_count; i++)
 		if (sim_keys[i].is_fault)
 			sim_keys[i].type->parse(draft, &sim_keys[i], value);
@@ -56,7 +56,7 @@ static bool clear_faults(struct sim_draft *draft, const char *value, struct sim_
 }
 
 static bool assign(struct sim_draft *draft, const char *name, const char *value,
-		   struct sim_error *error)
+		   struct nor_error *error)
 {
 	char choices[sizeof(error->message)] = "";
 
@@ -73,12 +73,13 @@ static bool assign(struct sim_draft *draft, const char *name, const char *value,
 					      ? key->type->parse(draft, key, value)
 					      : "it is too long";
 
-		return !problem || sim_fail(error, SIM_ERROR_USAGE, "%s cannot be '%.40s': %s",
-					    key->name, value, problem);
+		return !problem ||
+		       nor_fail_for(error, NOR_REASON_SIM_SETTING, "%s cannot be '%.40s': %s",
+				    key->name, value, problem);
 	}
-	return sim_fail(error, SIM_ERROR_USAGE,
-			"a simulator with an %s has no setting '%.40s'; it has %s, faults",
-			draft->sim->model->name, name, choices);
+	return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+			    "a simulator with an %s has no setting '%.40s'; it has %s, faults",
+			    draft->sim->model->name, name, choices);
 }
 
 static void commit(const struct sim_draft *draft)
@@ -92,7 +93,7 @@ static void commit(const struct sim_draft *draft)
 	sim_settings_apply(sim);
 }
 
-bool sim_set(struct sim *sim, const char *key, const char *value, struct sim_error *error)
+bool sim_set(struct sim *sim, const char *key, const char *value, struct nor_error *error)
 {
 	struct sim_draft draft = { .settings = sim->settings, .sim = sim };
 
@@ -103,7 +104,7 @@ bool sim_set(struct sim *sim, const char *key, const char *value, struct sim_err
 }
 
 bool sim_set_all(struct sim *sim, const char *const *assignments, size_t count,
-		 struct sim_error *error)
+		 struct nor_error *error)
 {
 	struct sim_draft draft = { .settings = sim->settings, .sim = sim };
 
@@ -112,8 +113,8 @@ bool sim_set_all(struct sim *sim, const char *const *assignments, size_t count,
 		char name[64];
 
 		if (!assignments[i][length])
-			return sim_fail(error, SIM_ERROR_USAGE, "'%.40s' is not KEY=VALUE",
-					assignments[i]);
+			return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+					    "'%.40s' is not KEY=VALUE", assignments[i]);
 		snprintf(name, sizeof(name), "%.*s", (int)MIN(length, sizeof(name)),
 			 assignments[i]);
 		if (!assign(&draft, name, assignments[i] + length + 1, error))

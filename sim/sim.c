@@ -24,7 +24,7 @@ void sim_cpu_end(struct sim *sim, uint64_t begun_ns)
 	sim->cpu_ns += sim_cpu_begin() - begun_ns;
 }
 
-static bool build(struct sim *sim, struct sim_error *error)
+static bool build(struct sim *sim, struct nor_error *error)
 {
 	sim->host.ops = &sim_host_ops;
 	/* The target derives its factory ID from the seed itself, so faults use another stream. */
@@ -35,16 +35,17 @@ static bool build(struct sim *sim, struct sim_error *error)
 	if (!sim->target)
 		return false;
 	sim->adapter = sim_adapter_new(sim->model, &sim->world, &sim->settings, sim->target);
-	return sim->adapter || sim_fail(error, SIM_ERROR_FILE, "out of memory for the simulator");
+	return sim->adapter ||
+	       nor_fail_for(error, NOR_REASON_SIM_FILE, "out of memory for the simulator");
 }
 
-struct sim *sim_new(const struct sim_recipe *recipe, struct sim_error *error)
+struct sim *sim_new(const struct sim_recipe *recipe, struct nor_error *error)
 {
 	uint64_t begun_ns = sim_cpu_begin();
 	struct sim *sim = calloc(1, sizeof(*sim));
 
 	if (!sim) {
-		sim_fail(error, SIM_ERROR_FILE, "out of memory for the simulator");
+		nor_fail_for(error, NOR_REASON_SIM_FILE, "out of memory for the simulator");
 		return NULL;
 	}
 	if (!sim_adopt_recipe(sim, recipe, error) || !build(sim, error)) {
@@ -77,10 +78,8 @@ void sim_free(struct sim *sim)
 	free(sim);
 }
 
-bool sim_close_timed(struct sim *sim, double *cpu_seconds, struct sim_error *error)
+bool sim_close_timed(struct sim *sim, double *cpu_seconds, struct nor_error *error)
 {
-	struct sim_error ignored;
-
 	free_ports(sim);
 	*cpu_seconds = sim_cpu_seconds(sim);
 
@@ -89,8 +88,7 @@ bool sim_close_timed(struct sim *sim, double *cpu_seconds, struct sim_error *err
 	sim_settle(sim);
 
 	bool saved = !sim->file || !sim->changed || sim_file_save(sim, error);
-	bool traced =
-		!sim->world.trace || sim_trace_close(sim->world.trace, saved ? error : &ignored);
+	bool traced = !sim->world.trace || sim_trace_close(sim->world.trace, saved ? error : NULL);
 
 	sim->world.trace = NULL;
 	sim_free(sim);
@@ -98,7 +96,7 @@ bool sim_close_timed(struct sim *sim, double *cpu_seconds, struct sim_error *err
 	return saved && traced;
 }
 
-bool sim_close(struct sim *sim, struct sim_error *error)
+bool sim_close(struct sim *sim, struct nor_error *error)
 {
 	double cpu_seconds;
 
@@ -137,7 +135,7 @@ void sim_insert_fresh_chip(struct sim *sim)
 	sim_settings_apply(sim);
 }
 
-bool sim_swap_chip(struct sim *sim, struct sim_error *error)
+bool sim_swap_chip(struct sim *sim, struct nor_error *error)
 {
 	(void)error;
 	sim_insert_fresh_chip(sim);
@@ -145,10 +143,11 @@ bool sim_swap_chip(struct sim *sim, struct sim_error *error)
 	return true;
 }
 
-bool sim_trace_to(struct sim *sim, const char *path, struct sim_error *error)
+bool sim_trace_to(struct sim *sim, const char *path, struct nor_error *error)
 {
 	if (sim->world.trace)
-		return sim_fail(error, SIM_ERROR_USAGE, "the simulator is already being traced");
+		return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+				    "the simulator is already being traced");
 	sim->world.trace = sim_trace_open(path, sim_target_time(sim), error);
 	if (!sim->world.trace)
 		return false;

@@ -10,6 +10,7 @@
 #include <stdint.h>
 
 #include "adapters/usb/port.h"
+#include "base/error.h"
 #include "base/util.h"
 
 #define SIM_KEPT_VIOLATIONS 16
@@ -19,17 +20,6 @@
 #define SIM_MAX_TABLE_SIZE MIB(1)
 
 struct sim;
-
-enum sim_error_kind {
-	SIM_ERROR_USAGE, /* an unknown part, setting or value */
-	SIM_ERROR_FILE,
-	SIM_ERROR_BUSY, /* another process has the file open */
-};
-
-struct sim_error {
-	enum sim_error_kind kind;
-	char message[1024];
-};
 
 /* What a simulator is built from. Strings and table are copied. */
 struct sim_recipe {
@@ -79,17 +69,17 @@ struct sim_setting {
 };
 
 /* A simulator in memory, powered up with a blank chip. */
-struct sim *sim_new(const struct sim_recipe *recipe, struct sim_error *error);
+struct sim *sim_new(const struct sim_recipe *recipe, struct nor_error *error);
 /* The simulator kept in `path`, locked against other processes. */
-struct sim *sim_open(const char *path, struct sim_error *error);
+struct sim *sim_open(const char *path, struct nor_error *error);
 /* A copy in memory of the simulator last saved in `path`. It takes no lock and is never saved. */
-struct sim *sim_peek(const char *path, struct sim_error *error);
+struct sim *sim_peek(const char *path, struct nor_error *error);
 /* A new simulator kept in `path`, which must not exist yet. */
-struct sim *sim_create(const char *path, const struct sim_recipe *recipe, struct sim_error *error);
+struct sim *sim_create(const char *path, const struct sim_recipe *recipe, struct nor_error *error);
 /* Saves a simulator that has a file, then frees it either way. NULL is harmless. */
-bool sim_close(struct sim *sim, struct sim_error *error);
+bool sim_close(struct sim *sim, struct nor_error *error);
 /* The same for a simulator that exists. Gives sim_cpu_seconds with the closing counted in. */
-bool sim_close_timed(struct sim *sim, double *cpu_seconds, struct sim_error *error);
+bool sim_close_timed(struct sim *sim, double *cpu_seconds, struct nor_error *error);
 
 /* Owned by the simulator. */
 struct usb_host *sim_usb_host(struct sim *sim);
@@ -97,18 +87,18 @@ struct usb_host *sim_usb_host(struct sim *sim);
 const struct sim_recipe *sim_recipe(const struct sim *sim);
 
 /* Changes a setting or arms a fault, both by name; docs/simulator.md lists them. */
-bool sim_set(struct sim *sim, const char *key, const char *value, struct sim_error *error);
+bool sim_set(struct sim *sim, const char *key, const char *value, struct nor_error *error);
 /* Applies every "KEY=VALUE" in order, or none of them. */
 bool sim_set_all(struct sim *sim, const char *const *assignments, size_t count,
-		 struct sim_error *error);
+		 struct nor_error *error);
 /* Describes setting number `index` of those that this simulator has. False past the last. */
 bool sim_setting(const struct sim *sim, size_t index, struct sim_setting *setting);
 /* Chip and board lose power, and so does the adapter unless a port is open. Takes 1 ms. */
 void sim_power_cycle(struct sim *sim);
 /* Puts a fresh chip of the same part, with another factory ID, in the socket. */
-bool sim_swap_chip(struct sim *sim, struct sim_error *error);
+bool sim_swap_chip(struct sim *sim, struct nor_error *error);
 /* Records the pins in a VCD file until the simulator is closed. */
-bool sim_trace_to(struct sim *sim, const char *path, struct sim_error *error);
+bool sim_trace_to(struct sim *sim, const char *path, struct nor_error *error);
 
 /* The chip's cells, bypassing the pins, words low byte first. Valid until the chip is swapped. */
 uint8_t *sim_array(struct sim *sim, size_t *size);

@@ -60,13 +60,13 @@ uint64_t sim_target_time(struct sim *sim);
 void sim_insert_fresh_chip(struct sim *sim);
 
 /* recipe.c: fills in recipe, traits, table, is_parallel and model. */
-bool sim_adopt_recipe(struct sim *sim, const struct sim_recipe *recipe, struct sim_error *error);
+bool sim_adopt_recipe(struct sim *sim, const struct sim_recipe *recipe, struct nor_error *error);
 
 /* record.c */
 void sim_record_archive(struct sim *sim, struct sim_archive *archive);
 
 /* file.c */
-bool sim_file_save(struct sim *sim, struct sim_error *error);
+bool sim_file_save(struct sim *sim, struct nor_error *error);
 /* Saves now and then while a run lasts. A failure is left for the last save to report. */
 void sim_file_checkpoint(struct sim *sim);
 void sim_file_free(struct sim_file *file);

@@ -87,6 +87,6 @@ const char *sim_parallel_part_name(size_t index);
 
 /* `recipe` has a name from the list above, and a board. The target is ready at time 0. */
 struct sim_target *sim_serial_target_new(struct sim_world *world, const struct sim_recipe *recipe,
-					 struct sim_error *error);
+					 struct nor_error *error);
 struct sim_target *sim_parallel_target_new(struct sim_world *world, const struct sim_recipe *recipe,
-					   struct sim_error *error);
+					   struct nor_error *error);

@@ -32,12 +32,13 @@ static void note_result(struct sim_trace *trace, int result)
 		trace->first_errno = errno ? errno : EIO;
 }
 
-static void fail_to_write(struct sim_error *error, const char *path, int number)
+static void fail_to_write(struct nor_error *error, const char *path, int number)
 {
-	sim_fail(error, SIM_ERROR_FILE, "cannot write the trace %s: %s", path, strerror(number));
+	nor_fail_for(error, NOR_REASON_SIM_FILE, "cannot write the trace %s: %s", path,
+		     strerror(number));
 }
 
-struct sim_trace *sim_trace_open(const char *path, uint64_t start_ps, struct sim_error *error)
+struct sim_trace *sim_trace_open(const char *path, uint64_t start_ps, struct nor_error *error)
 {
 	struct sim_trace *trace = calloc(1, sizeof(*trace));
 
@@ -92,7 +93,7 @@ void sim_trace_set(struct sim_trace *trace, uint64_t now_ps, unsigned signal, bo
 	note_result(trace, fputs(change, trace->file));
 }
 
-bool sim_trace_close(struct sim_trace *trace, struct sim_error *error)
+bool sim_trace_close(struct sim_trace *trace, struct nor_error *error)
 {
 	/* Readers drop the changes at the last time stamp, so one more follows them. */
 	advance_to(trace, trace->stamp_ns + NS_PER_US);

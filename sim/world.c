@@ -23,17 +23,6 @@ void sim_violate(struct sim_world *world, uint64_t now_ps, const char *format, .
 	va_end(arguments);
 }
 
-bool sim_fail(struct sim_error *error, enum sim_error_kind kind, const char *format, ...)
-{
-	va_list arguments;
-
-	error->kind = kind;
-	va_start(arguments, format);
-	vsnprintf(error->message, sizeof(error->message), format, arguments);
-	va_end(arguments);
-	return false;
-}
-
 void sim_list_append(char *list, size_t size, const char *name)
 {
 	format_append(list, size, "%s%s", list[0] ? ", " : "", name);
@@ -78,18 +67,19 @@ bool sim_trait(const char *traits, const char *key, char *value, size_t value_si
 	return true;
 }
 
-static bool fail_unknown_trait(const char *trait, const char *const *known, struct sim_error *error)
+static bool fail_unknown_trait(const char *trait, const char *const *known, struct nor_error *error)
 {
 	char choices[300] = "";
 
 	for (; *known; known++)
 		sim_list_append(choices, sizeof(choices), *known);
-	return sim_fail(error, SIM_ERROR_USAGE,
-			"'%.*s' is not a KEY=VALUE trait of this chip, which has %s",
-			(int)MIN(strcspn(trait, ","), 60), trait, choices[0] ? choices : "none");
+	return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+			    "'%.*s' is not a KEY=VALUE trait of this chip, which has %s",
+			    (int)MIN(strcspn(trait, ","), 60), trait,
+			    choices[0] ? choices : "none");
 }
 
-bool sim_traits_check(const char *traits, const char *const *known, struct sim_error *error)
+bool sim_traits_check(const char *traits, const char *const *known, struct nor_error *error)
 {
 	if (!traits || !traits[0])
 		return true;
@@ -101,8 +91,8 @@ bool sim_traits_check(const char *traits, const char *const *known, struct sim_e
 		if (!*key)
 			return fail_unknown_trait(trait, known, error);
 		if (find_trait(traits, *key) != trait)
-			return sim_fail(error, SIM_ERROR_USAGE, "the trait '%s' is given twice",
-					*key);
+			return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+					    "the trait '%s' is given twice", *key);
 	}
 	return true;
 }

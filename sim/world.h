@@ -67,10 +67,6 @@ struct sim_world {
 void sim_violate(struct sim_world *world, uint64_t now_ps, const char *format, ...)
 	PRINTF_LIKE(3, 4);
 
-/* Always returns false. */
-bool sim_fail(struct sim_error *error, enum sim_error_kind kind, const char *format, ...)
-	PRINTF_LIKE(3, 4);
-
 /* Adds a name to a comma-separated list of choices for a message. */
 void sim_list_append(char *list, size_t size, const char *name);
 
@@ -80,4 +76,4 @@ void sim_list_append(char *list, size_t size, const char *name);
  */
 bool sim_trait(const char *traits, const char *key, char *value, size_t value_size);
 /* Fails, naming the choices, if `traits` has a key outside the NULL-terminated `known`. */
-bool sim_traits_check(const char *traits, const char *const *known, struct sim_error *error);
+bool sim_traits_check(const char *traits, const char *const *known, struct nor_error *error);

@@ -7,9 +7,9 @@
 struct board {
 	struct x16_bus bus;
 	/* Deselects the chip, lets go of its lines and frees the board, whether or not it works. */
-	bool (*close)(struct board *board, struct adapter_fault *fault);
+	bool (*close)(struct board *board, struct nor_error *error);
 };
 
-/* Both fail with ADAPTER_NO_BOARD, having done no harm, if something else is on the pins. */
-struct board *shift_board_open(struct bridge *bridge, struct adapter_fault *fault);
-struct board *mcp23s17_board_open(struct bridge *bridge, struct adapter_fault *fault);
+/* Both fail with NOR_REASON_NO_BOARD, having done no harm, if something else is on the pins. */
+struct board *shift_board_open(struct bridge *bridge, struct nor_error *error);
+struct board *mcp23s17_board_open(struct bridge *bridge, struct nor_error *error);

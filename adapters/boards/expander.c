@@ -56,7 +56,7 @@ void expander_read(struct spi_bus *spi, unsigned chip, unsigned address, uint8_t
  * HAEN on in all of them before anything is read. It also uses only the opcodes 40H and 41H, which
  * mean nothing to a serial flash on the same pins; 42H and 44H, which can, come only after it.
  */
-bool expander_adopt(struct spi_bus *spi, unsigned chip, struct adapter_fault *fault)
+bool expander_adopt(struct spi_bus *spi, unsigned chip, struct nor_error *error)
 {
 	static const uint8_t mode = IOCON_SEQOP | IOCON_HAEN;
 	static const uint8_t patterns[2][2] = { { 0xa5, 0x3c }, { 0x5a, 0xc3 } };
@@ -71,13 +71,13 @@ bool expander_adopt(struct spi_bus *spi, unsigned chip, struct adapter_fault *fa
 				       sizeof(patterns[i]));
 			expander_read(spi, chip, EXPANDER_DEFVAL, seen[i], sizeof(seen[i]));
 		}
-		if (!spi_bus_flush(spi, fault))
+		if (!spi_bus_flush(spi, error))
 			return false;
 		if (memcmp(seen, patterns, sizeof(seen)) == 0)
 			return true;
 	}
-	return adapter_fail(fault, ADAPTER_NO_BOARD, "no MCP23S17 answers at hardware address %u",
-			    chip);
+	return nor_fail_for(error, NOR_REASON_NO_BOARD,
+			    "no MCP23S17 answers at hardware address %u", chip);
 }
 
 void expander_split_ports(struct spi_bus *spi, unsigned chip)

@@ -42,7 +42,7 @@ void expander_read(struct spi_bus *spi, unsigned chip, unsigned address, uint8_t
  * Brings one expander into our mode from any other, without changing a pin, and proves that it is
  * there. Hardware address 0 must come first.
  */
-bool expander_adopt(struct spi_bus *spi, unsigned chip, struct adapter_fault *fault);
+bool expander_adopt(struct spi_bus *spi, unsigned chip, struct nor_error *error);
 /* Until it is adopted again, the expander's registers are where expander_split_address says. */
 void expander_split_ports(struct spi_bus *spi, unsigned chip);
 

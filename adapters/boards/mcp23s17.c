@@ -91,10 +91,10 @@ static void write_ports(const struct mcp23s17_board *self, enum chip chip,
 	}
 }
 
-static bool adopt_expanders(const struct mcp23s17_board *self, struct adapter_fault *fault)
+static bool adopt_expanders(const struct mcp23s17_board *self, struct nor_error *error)
 {
 	for (unsigned chip = 0; chip < CHIP_COUNT; chip++) {
-		bool adopted = expander_adopt(self->spi, chip, fault);
+		bool adopted = expander_adopt(self->spi, chip, error);
 
 		/* Even after a failure, since closing counts on it. */
 		if (chip == CONTROL_CHIP)
@@ -227,14 +227,14 @@ static void queue_delay(struct x16_bus *bus, uint64_t duration_ns)
 	board_of(bus)->owed_ns += duration_ns + EXPANDER_OUTPUT_NS;
 }
 
-static bool flush(struct x16_bus *bus, struct adapter_fault *fault)
+static bool flush(struct x16_bus *bus, struct nor_error *error)
 {
 	struct mcp23s17_board *self = board_of(bus);
 	size_t sense_count = self->sense_count;
 
 	self->sense_count = 0;
 	pay_delay(self);
-	if (!spi_bus_flush(self->spi, fault))
+	if (!spi_bus_flush(self->spi, error))
 		return false;
 	for (size_t i = 0; i < sense_count; i++) {
 		uint8_t port = *self->senses[i];
@@ -249,9 +249,8 @@ static bool flush(struct x16_bus *bus, struct adapter_fault *fault)
 static void queue_sense(struct x16_bus *bus, uint8_t *high_pins)
 {
 	struct mcp23s17_board *self = board_of(bus);
-	struct adapter_fault sticks;
 
-	if (self->sense_count == MAX_PENDING_SENSES && !flush(bus, &sticks))
+	if (self->sense_count == MAX_PENDING_SENSES && !flush(bus, NULL))
 		return;
 	pay_delay(self);
 	read_control(self, EXPANDER_PORT_B, high_pins);
@@ -313,30 +312,31 @@ static void queue_walk(struct mcp23s17_board *self, struct line_walk *walk)
 	set_driving(self, false);
 }
 
-static bool check_strobes_are_high(struct mcp23s17_board *self, struct adapter_fault *fault)
+static bool check_strobes_are_high(struct mcp23s17_board *self, struct nor_error *error)
 {
 	static const char *const names[] = { "CE#", "OE#", "WE#" };
 	uint8_t port = 0;
 
 	read_control(self, EXPANDER_PORT_B, &port);
-	if (!flush(&self->board.bus, fault))
+	if (!flush(&self->board.bus, error))
 		return false;
 	for (size_t pin = 0; pin < ARRAY_LEN(names); pin++)
 		if (!(port >> pin & 1))
-			return adapter_fail(fault, ADAPTER_NO_BOARD, "%s is stuck low", names[pin]);
+			return nor_fail_for(error, NOR_REASON_NO_BOARD, "%s is stuck low",
+					    names[pin]);
 	return true;
 }
 
 static bool self_test(struct x16_bus *bus, const char **proved, struct line_faults *faults,
-		      struct adapter_fault *fault)
+		      struct nor_error *error)
 {
 	struct mcp23s17_board *self = board_of(bus);
 	struct line_walk walk = { .lines = X16_LINES };
 
-	if (!adopt_expanders(self, fault) || !check_strobes_are_high(self, fault))
+	if (!adopt_expanders(self, error) || !check_strobes_are_high(self, error))
 		return false;
 	queue_walk(self, &walk);
-	if (!flush(bus, fault))
+	if (!flush(bus, error))
 		return false;
 	line_walk_judge(&walk, LINES_DQ | LINES_A, faults);
 	*proved = "all three expanders answer, every address and data line follows its latch, and "
@@ -352,14 +352,14 @@ static void release_pins(const struct mcp23s17_board *self)
 		write_ports(self, chip, EXPANDER_IODIR, ALL_PINS);
 }
 
-static bool close_board(struct board *board, struct adapter_fault *fault)
+static bool close_board(struct board *board, struct nor_error *error)
 {
 	struct mcp23s17_board *self = board_of(&board->bus);
 
 	pay_delay(self);
 	release_pins(self);
 
-	bool flushed = spi_bus_flush(self->spi, fault);
+	bool flushed = spi_bus_flush(self->spi, error);
 
 	free(self);
 	return flushed;
@@ -379,9 +379,9 @@ static const struct x16_bus_ops ops = {
 };
 
 /* Latches are written while their pins are inputs, which the board's pull-ups hold high. */
-static bool set_up(struct mcp23s17_board *self, struct adapter_fault *fault)
+static bool set_up(struct mcp23s17_board *self, struct nor_error *error)
 {
-	if (!adopt_expanders(self, fault))
+	if (!adopt_expanders(self, error))
 		return false;
 	release_pins(self);
 	for (unsigned chip = 0; chip < CHIP_COUNT; chip++) {
@@ -393,20 +393,20 @@ static bool set_up(struct mcp23s17_board *self, struct adapter_fault *fault)
 	write_ports(self, CONTROL_CHIP, EXPANDER_IODIR,
 		    (uint16_t) ~(IDLE << 8 | HIGH_ADDRESS_PINS));
 	write_ports(self, LOW_ADDRESS_CHIP, EXPANDER_IODIR, 0);
-	return spi_bus_flush(self->spi, fault);
+	return spi_bus_flush(self->spi, error);
 }
 
-struct board *mcp23s17_board_open(struct bridge *bridge, struct adapter_fault *fault)
+struct board *mcp23s17_board_open(struct bridge *bridge, struct nor_error *error)
 {
 	struct mcp23s17_board *self = calloc(1, sizeof(*self));
 
 	if (!self) {
-		adapter_fail(fault, ADAPTER_NO_MEMORY, "no memory for the board");
+		nor_fail_for(error, NOR_REASON_NO_MEMORY, "no memory for the board");
 		return NULL;
 	}
 	self->board = (struct board){ .bus.ops = &ops, .close = close_board };
 	self->spi = bridge->spi;
-	if (!set_up(self, fault)) {
+	if (!set_up(self, error)) {
 		free(self);
 		return NULL;
 	}

@@ -289,7 +289,7 @@ static void queue_hold_low(struct x16_bus *bus, uint8_t pins)
 	self->owed_ns = 2 * PIN_SETTLE_NS;
 }
 
-static bool flush(struct x16_bus *bus, struct adapter_fault *fault)
+static bool flush(struct x16_bus *bus, struct nor_error *error)
 {
 	struct shift_board *self = board_of(bus);
 
@@ -300,7 +300,7 @@ static bool flush(struct x16_bus *bus, struct adapter_fault *fault)
 	pay_delay(self);
 	/* The adapter's own self-test may run the clock before the next cycle. */
 	self->chain_known = 0;
-	return mpsse_flush(self->mpsse, fault);
+	return mpsse_flush(self->mpsse, error);
 }
 
 static uint32_t read_ns(const struct x16_bus *bus)
@@ -315,7 +315,7 @@ static uint32_t write_ns(const struct x16_bus *bus)
 
 /* CE# and WE# stay high. On the other boards WE# is chip select, so they take no notice either. */
 static bool loop_data_back(struct shift_board *self, struct line_walk *walk,
-			   struct adapter_fault *fault)
+			   struct nor_error *error)
 {
 	for (size_t i = 0; i < WALK_STEPS(walk->lines); i++) {
 		struct x16_write step = line_walk_step(walk, i);
@@ -326,30 +326,30 @@ static bool loop_data_back(struct shift_board *self, struct line_walk *walk,
 		pulse_latch(self, DRIVING);
 		read_last_word(self, RELEASED);
 	}
-	return mpsse_flush(self->mpsse, fault);
+	return mpsse_flush(self->mpsse, error);
 }
 
 /* The address lines cannot be read back, but they walk too: one may be shorted to a data line. */
 static bool self_test(struct x16_bus *bus, const char **proved, struct line_faults *faults,
-		      struct adapter_fault *fault)
+		      struct nor_error *error)
 {
 	struct line_walk walk = { .lines = X16_LINES };
 
-	if (!flush(bus, fault) || !loop_data_back(board_of(bus), &walk, fault))
+	if (!flush(bus, error) || !loop_data_back(board_of(bus), &walk, error))
 		return false;
 	line_walk_judge(&walk, LINES_DQ, faults);
 	*proved = "the five 595s pass data along, and every data line loops back through the 165s";
 	return true;
 }
 
-static bool close_board(struct board *board, struct adapter_fault *fault)
+static bool close_board(struct board *board, struct nor_error *error)
 {
 	struct shift_board *self = board_of(&board->bus);
 
 	if (self->held_low)
 		queue_hold_low(&board->bus, 0);
 
-	bool flushed = flush(&board->bus, fault);
+	bool flushed = flush(&board->bus, error);
 
 	free(self);
 	return flushed;
@@ -368,27 +368,27 @@ static const struct x16_bus_ops ops = {
 	.self_test = self_test,
 };
 
-static bool find_board(struct shift_board *self, struct adapter_fault *fault)
+static bool find_board(struct shift_board *self, struct nor_error *error)
 {
 	struct line_walk walk = { .lines = X16_DATA_LINES };
 
 	set_selected(self, false);
 	set_pins(self, RELEASED);
-	if (!loop_data_back(self, &walk, fault))
+	if (!loop_data_back(self, &walk, error))
 		return false;
 	if (X16_DATA_LINES - line_walk_faulty_data_lines(&walk) < LINES_THAT_PROVE_A_BOARD)
-		return adapter_fail(fault, ADAPTER_NO_BOARD,
+		return nor_fail_for(error, NOR_REASON_NO_BOARD,
 				    "no shift board answers: data sent to its 595s does not come "
 				    "back from its 165s");
 	return true;
 }
 
-struct board *shift_board_open(struct bridge *bridge, struct adapter_fault *fault)
+struct board *shift_board_open(struct bridge *bridge, struct nor_error *error)
 {
 	struct shift_board *self = calloc(1, sizeof(*self));
 
 	if (!self) {
-		adapter_fail(fault, ADAPTER_NO_MEMORY, "no memory for the board");
+		nor_fail_for(error, NOR_REASON_NO_MEMORY, "no memory for the board");
 		return NULL;
 	}
 	self->board = (struct board){
@@ -396,7 +396,7 @@ struct board *shift_board_open(struct bridge *bridge, struct adapter_fault *faul
 		.close = close_board,
 	};
 	self->mpsse = bridge->mpsse;
-	if (!find_board(self, fault)) {
+	if (!find_board(self, error)) {
 		free(self);
 		return NULL;
 	}

@@ -22,6 +22,6 @@ struct ft4222h {
 /* The time of one byte: its clocks, and a pause fitted to the data sheet's throughputs. */
 uint64_t ft4222h_byte_ps(uint32_t system_clock_hz, uint32_t clock_hz, uint8_t lanes);
 /* Nothing may be in flight, since a control request can overtake the bulk pipe. */
-bool ft4222h_set_lines(struct ft4222h *chip, uint8_t lines, struct adapter_fault *fault);
+bool ft4222h_set_lines(struct ft4222h *chip, uint8_t lines, struct nor_error *error);
 
 void ft4222h_spi_init(struct ft4222h *chip);

@@ -84,16 +84,15 @@ static struct ft4222h *chip_of(const struct bridge *bridge)
 	return CONTAINER_OF(bridge, struct ft4222h, bridge);
 }
 
-static bool control(const struct ft4222h *chip, struct usb_control request,
-		    struct adapter_fault *fault)
+static bool control(const struct ft4222h *chip, struct usb_control request, struct nor_error *error)
 {
 	struct usb_port *port = chip->stream.port;
 
 	request.index = (uint16_t)(chip->interface + 1);
-	if (!usb_status_check(port->ops->control(port, &request), fault))
+	if (!usb_status_check(port->ops->control(port, &request), error))
 		return false;
 	if (request.actual < request.length)
-		return adapter_fail(fault, ADAPTER_PROTOCOL,
+		return nor_fail_for(error, NOR_REASON_BAD_REPLY,
 				    "the FT4222H answered a request with %u bytes instead of %u",
 				    request.actual, request.length);
 	return true;
@@ -111,7 +110,7 @@ static struct order set(enum setting setting, unsigned argument)
 
 /* They go out back to back, and cost one round trip between them. */
 static bool give(const struct ft4222h *chip, const struct order *orders, size_t count,
-		 struct adapter_fault *fault)
+		 struct nor_error *error)
 {
 	for (size_t i = 0; i < count; i++) {
 		struct usb_control request = {
@@ -121,14 +120,14 @@ static bool give(const struct ft4222h *chip, const struct order *orders, size_t 
 			.posted = i + 1 < count,
 		};
 
-		if (!control(chip, request, fault))
+		if (!control(chip, request, error))
 			return false;
 	}
 	return true;
 }
 
 static bool get(const struct ft4222h *chip, enum get_value what, uint8_t *data, uint16_t length,
-		struct adapter_fault *fault)
+		struct nor_error *error)
 {
 	return control(chip,
 		       (struct usb_control){ .request_type = VENDOR_IN,
@@ -136,10 +135,10 @@ static bool get(const struct ft4222h *chip, enum get_value what, uint8_t *data, 
 					     .value = (uint16_t)what,
 					     .data = data,
 					     .length = length },
-		       fault);
+		       error);
 }
 
-bool ft4222h_set_lines(struct ft4222h *chip, uint8_t lines, struct adapter_fault *fault)
+bool ft4222h_set_lines(struct ft4222h *chip, uint8_t lines, struct nor_error *error)
 {
 	const struct order orders[] = {
 		set(SET_LINES, lines),
@@ -147,7 +146,7 @@ bool ft4222h_set_lines(struct ft4222h *chip, uint8_t lines, struct adapter_fault
 	};
 
 	chip->lines = lines;
-	return give(chip, orders, ARRAY_LEN(orders), fault);
+	return give(chip, orders, ARRAY_LEN(orders), error);
 }
 
 uint64_t ft4222h_byte_ps(uint32_t system_clock_hz, uint32_t clock_hz, uint8_t lanes)
@@ -185,7 +184,7 @@ static uint32_t clock_at_most(const struct bridge *bridge, uint32_t limit_hz)
 	return plan_clock(chip_of(bridge), limit_hz).clock_hz;
 }
 
-static bool set_clock(struct bridge *bridge, uint32_t clock_hz, struct adapter_fault *fault)
+static bool set_clock(struct bridge *bridge, uint32_t clock_hz, struct nor_error *error)
 {
 	struct ft4222h *chip = chip_of(bridge);
 	struct clock_plan plan = plan_clock(chip, clock_hz);
@@ -194,10 +193,10 @@ static bool set_clock(struct bridge *bridge, uint32_t clock_hz, struct adapter_f
 		set(SET_DIVIDER, plan.divider_log2),
 	};
 
-	if (!spi_bus_flush(&chip->spi, fault))
+	if (!spi_bus_flush(&chip->spi, error))
 		return false;
-	if (!give(chip, orders, ARRAY_LEN(orders), fault)) {
-		usb_stream_fail(&chip->stream, fault);
+	if (!give(chip, orders, ARRAY_LEN(orders), error)) {
+		usb_stream_fail(&chip->stream, error);
 		return false;
 	}
 	chip->system_clock_hz = system_clocks_hz[plan.system_code];
@@ -209,27 +208,27 @@ static bool set_clock(struct bridge *bridge, uint32_t clock_hz, struct adapter_f
 	return true;
 }
 
-static bool read_version(const struct ft4222h *chip, uint32_t *version, struct adapter_fault *fault)
+static bool read_version(const struct ft4222h *chip, uint32_t *version, struct nor_error *error)
 {
 	uint8_t bytes[VERSION_BYTES] = { 0 };
 
-	if (!get(chip, GET_VERSION, bytes, sizeof(bytes), fault))
+	if (!get(chip, GET_VERSION, bytes, sizeof(bytes), error))
 		return false;
 	*version = 0;
 	for (size_t i = 0; i < sizeof(*version); i++)
 		*version = *version << 8 | bytes[i];
 	if (*version >> 16 != VERSION_FAMILY)
-		return adapter_fail(fault, ADAPTER_PROTOCOL,
+		return nor_fail_for(error, NOR_REASON_BAD_REPLY,
 				    "the adapter reports version %08X, which is no FT4222H's",
 				    (unsigned)*version);
 	return true;
 }
 
-static bool self_test(struct bridge *bridge, const char **proved, struct adapter_fault *fault)
+static bool self_test(struct bridge *bridge, const char **proved, struct nor_error *error)
 {
 	uint32_t version;
 
-	if (!spi_bus_flush(bridge->spi, fault) || !read_version(chip_of(bridge), &version, fault))
+	if (!spi_bus_flush(bridge->spi, error) || !read_version(chip_of(bridge), &version, error))
 		return false;
 	*proved = "the FT4222H answers with its version; it has no loopback to test its pins with";
 	return true;
@@ -242,12 +241,12 @@ static void free_chip(struct ft4222h *chip)
 }
 
 /* No request is known that floats the pins. In single I/O it drives the fewest. */
-static bool close_chip(struct bridge *bridge, struct adapter_fault *fault)
+static bool close_chip(struct bridge *bridge, struct nor_error *error)
 {
 	struct ft4222h *chip = chip_of(bridge);
-	bool closed = spi_bus_flush(&chip->spi, fault) &&
-		      (chip->lines == 1 || ft4222h_set_lines(chip, 1, fault)) &&
-		      usb_stream_cancel_reads(&chip->stream, fault);
+	bool closed = spi_bus_flush(&chip->spi, error) &&
+		      (chip->lines == 1 || ft4222h_set_lines(chip, 1, error)) &&
+		      usb_stream_cancel_reads(&chip->stream, error);
 
 	free_chip(chip);
 	return closed;
@@ -260,19 +259,19 @@ static const struct bridge_ops ops = {
 	.close = close_chip,
 };
 
-static bool read_chip_mode(const struct ft4222h *chip, uint8_t *mode, struct adapter_fault *fault)
+static bool read_chip_mode(const struct ft4222h *chip, uint8_t *mode, struct nor_error *error)
 {
 	uint8_t config[CONFIG_BYTES] = { 0 };
 
-	if (!get(chip, GET_CONFIG, config, sizeof(config), fault))
+	if (!get(chip, GET_CONFIG, config, sizeof(config), error))
 		return false;
 	*mode = config[0];
 	if (*mode >= ARRAY_LEN(selects_by_chip_mode))
-		return adapter_fail(fault, ADAPTER_PROTOCOL,
+		return nor_fail_for(error, NOR_REASON_BAD_REPLY,
 				    "the FT4222H reports chip mode %u, which does not exist",
 				    *mode);
 	if (chip->interface >= selects_by_chip_mode[*mode])
-		return adapter_fail(fault, ADAPTER_BAD_REQUEST,
+		return nor_fail_for(error, NOR_REASON_BAD_CHOICE,
 				    "this FT4222H is strapped to chip mode %u, which has no cs=%u "
 				    "(mode 1 has cs=0 to 2, and mode 2 has cs=0 to 3)",
 				    *mode, chip->interface);
@@ -280,17 +279,17 @@ static bool read_chip_mode(const struct ft4222h *chip, uint8_t *mode, struct ada
 }
 
 /* Revisions A and B are fed one short transfer at a time, as ufprog feeds them. */
-static bool shorten_transfers(struct ft4222h *chip, uint8_t mode, struct adapter_fault *fault)
+static bool shorten_transfers(struct ft4222h *chip, uint8_t mode, struct nor_error *error)
 {
 	struct usb_port *port = chip->stream.port;
 	size_t size = MIN((size_t)port->packet_size, mode == CHIP_MODE_ONE_INTERFACE ? 512U : 256U);
 
 	usb_stream_release(&chip->stream);
-	return usb_stream_init(&chip->stream, port, OUT_SLOTS, size, fault);
+	return usb_stream_init(&chip->stream, port, OUT_SLOTS, size, error);
 }
 
 /* No byte is sent here, so a frame that a killed run left open gains none. */
-static bool start_spi_master(struct ft4222h *chip, struct adapter_fault *fault)
+static bool start_spi_master(struct ft4222h *chip, struct nor_error *error)
 {
 	const struct order orders[] = {
 		reset(RESET_PORT),
@@ -317,32 +316,32 @@ static bool start_spi_master(struct ft4222h *chip, struct adapter_fault *fault)
 	};
 
 	chip->lines = 1;
-	if (!give(chip, orders, ARRAY_LEN(orders), fault))
+	if (!give(chip, orders, ARRAY_LEN(orders), error))
 		return false;
 	usb_stream_send_empty_packet(&chip->stream);
-	return usb_stream_drain(&chip->stream, fault);
+	return usb_stream_drain(&chip->stream, error);
 }
 
-static bool start(struct ft4222h *chip, struct usb_port *port, struct adapter_fault *fault)
+static bool start(struct ft4222h *chip, struct usb_port *port, struct nor_error *error)
 {
 	uint8_t mode;
 
-	return usb_stream_init(&chip->stream, port, OUT_SLOTS, OUT_SIZE, fault) &&
-	       read_version(chip, &chip->version, fault) && read_chip_mode(chip, &mode, fault) &&
-	       (chip->version >= VERSION_REVISION_C || shorten_transfers(chip, mode, fault)) &&
-	       start_spi_master(chip, fault);
+	return usb_stream_init(&chip->stream, port, OUT_SLOTS, OUT_SIZE, error) &&
+	       read_version(chip, &chip->version, error) && read_chip_mode(chip, &mode, error) &&
+	       (chip->version >= VERSION_REVISION_C || shorten_transfers(chip, mode, error)) &&
+	       start_spi_master(chip, error);
 }
 
-struct bridge *ft4222h_open(const struct bridge_request *request, struct adapter_fault *fault)
+struct bridge *ft4222h_open(const struct bridge_request *request, struct nor_error *error)
 {
 	struct ft4222h *chip = calloc(1, sizeof(*chip));
 
 	if (!chip) {
-		adapter_fail(fault, ADAPTER_NO_MEMORY, "no memory for the adapter");
+		nor_fail_for(error, NOR_REASON_NO_MEMORY, "no memory for the adapter");
 		return NULL;
 	}
 	chip->interface = request->interface;
-	if (!start(chip, request->port, fault)) {
+	if (!start(chip, request->port, error)) {
 		free_chip(chip);
 		return NULL;
 	}

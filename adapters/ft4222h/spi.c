@@ -145,21 +145,20 @@ static void send_fence(struct ft4222h *chip)
 	};
 	struct usb_port *port = chip->stream.port;
 	struct transaction transaction;
-	struct adapter_fault sticks;
 
 	if (chip->unfenced_lanes == 0 || !plan(&op, &transaction))
 		return;
-	if (chip->last_was_one_byte && usb_stream_drain(&chip->stream, &sticks))
+	if (chip->last_was_one_byte && usb_stream_drain(&chip->stream, NULL))
 		port->ops->sleep_ns(port, FLASH_STATE_CHANGE_NS);
 	send(chip, &op, &transaction);
 }
 
-static bool flush(struct spi_bus *bus, struct adapter_fault *fault)
+static bool flush(struct spi_bus *bus, struct nor_error *error)
 {
 	struct ft4222h *chip = chip_of(bus);
 
 	send_fence(chip);
-	return usb_stream_drain(&chip->stream, fault);
+	return usb_stream_drain(&chip->stream, error);
 }
 
 static bool supports(const struct spi_bus *bus, const struct spi_op *op)
@@ -181,16 +180,15 @@ static void queue(struct spi_bus *bus, const struct spi_op *op)
 {
 	struct ft4222h *chip = chip_of(bus);
 	struct transaction transaction;
-	struct adapter_fault fault;
 
 	if (!plan(op, &transaction))
 		bridge_refuse_frame(&chip->stream);
 	else if (transaction.frame.widest_lanes == chip->lines ||
-		 (flush(bus, &fault) &&
-		  ft4222h_set_lines(chip, transaction.frame.widest_lanes, &fault)))
+		 (flush(bus, NULL) &&
+		  ft4222h_set_lines(chip, transaction.frame.widest_lanes, &chip->stream.error)))
 		send(chip, op, &transaction);
 	else
-		usb_stream_fail(&chip->stream, &fault);
+		usb_stream_fail(&chip->stream, &chip->stream.error);
 }
 
 /* The chip has no delay command. Its last reply may leave before chip select has risen. */
@@ -198,9 +196,8 @@ static void queue_delay(struct spi_bus *bus, uint64_t delay_ns)
 {
 	struct ft4222h *chip = chip_of(bus);
 	struct usb_port *port = chip->stream.port;
-	struct adapter_fault fault;
 
-	if (delay_ns > 0 && flush(bus, &fault))
+	if (delay_ns > 0 && flush(bus, NULL))
 		usb_port_sleep_at_work(port, delay_ns + select_ns(chip));
 }
 

@@ -17,15 +17,15 @@ static uint32_t clock_at_most(const struct bridge *bridge, uint32_t limit_hz)
 	return mpsse_clock_at_most(limit_hz);
 }
 
-static bool set_clock(struct bridge *bridge, uint32_t clock_hz, struct adapter_fault *fault)
+static bool set_clock(struct bridge *bridge, uint32_t clock_hz, struct nor_error *error)
 {
 	mpsse_set_clock(bridge->mpsse, clock_hz);
 	bridge->spi->clock_hz = clock_hz;
-	return mpsse_flush(bridge->mpsse, fault);
+	return mpsse_flush(bridge->mpsse, error);
 }
 
 /* AD3 stays high throughout, so no chip on any board takes notice of the clocks. */
-static bool self_test(struct bridge *bridge, const char **proved, struct adapter_fault *fault)
+static bool self_test(struct bridge *bridge, const char **proved, struct nor_error *error)
 {
 	static const uint8_t sent[] = { 0x00, 0xff, 0x55, 0xaa, 0x01, 0x80, 0x3c, 0xc3 };
 	struct mpsse *mpsse = bridge->mpsse;
@@ -39,23 +39,23 @@ static bool self_test(struct bridge *bridge, const char **proved, struct adapter
 	mpsse_opcode(mpsse, MPSSE_LOOPBACK_ON);
 	mpsse_shift(mpsse, MPSSE_EXCHANGE_BYTES, sent, sizeof(sent));
 	mpsse_opcode(mpsse, MPSSE_LOOPBACK_OFF);
-	if (!mpsse_flush(mpsse, fault))
+	if (!mpsse_flush(mpsse, error))
 		return false;
 
 	if (memcmp(sent, looped, sizeof(sent)) != 0)
-		return adapter_fail(fault, ADAPTER_PROTOCOL,
+		return nor_fail_for(error, NOR_REASON_BAD_REPLY,
 				    "the adapter's internal loopback returned the wrong bytes");
 	if (pins & MPSSE_PIN_CLOCK)
-		return adapter_fail(fault, ADAPTER_PROTOCOL, "AD0 (the clock) is stuck high");
+		return nor_fail_for(error, NOR_REASON_BAD_REPLY, "AD0 (the clock) is stuck high");
 	if (!(pins & MPSSE_SPI_PIN_SELECT))
-		return adapter_fail(fault, ADAPTER_PROTOCOL, "AD3 (CE# or WE#) is stuck low");
+		return nor_fail_for(error, NOR_REASON_BAD_REPLY, "AD3 (CE# or WE#) is stuck low");
 	*proved = "the MPSSE engine loops data back, and AD0 and AD3 rest at their idle levels";
 	return true;
 }
 
-static bool close_bridge(struct bridge *bridge, struct adapter_fault *fault)
+static bool close_bridge(struct bridge *bridge, struct nor_error *error)
 {
-	bool stopped = mpsse_stop(bridge->mpsse, fault);
+	bool stopped = mpsse_stop(bridge->mpsse, error);
 
 	free(CONTAINER_OF(bridge, struct mpsse_bridge, bridge));
 	return stopped;
@@ -68,15 +68,15 @@ static const struct bridge_ops ops = {
 	.close = close_bridge,
 };
 
-struct bridge *mpsse_bridge_open(const struct bridge_request *request, struct adapter_fault *fault)
+struct bridge *mpsse_bridge_open(const struct bridge_request *request, struct nor_error *error)
 {
 	struct mpsse_bridge *self = calloc(1, sizeof(*self));
 
 	if (!self) {
-		adapter_fail(fault, ADAPTER_NO_MEMORY, "no memory for the adapter");
+		nor_fail_for(error, NOR_REASON_NO_MEMORY, "no memory for the adapter");
 		return NULL;
 	}
-	if (!mpsse_start(&self->mpsse, request->port, fault)) {
+	if (!mpsse_start(&self->mpsse, request->port, error)) {
 		free(self);
 		return NULL;
 	}

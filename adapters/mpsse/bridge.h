@@ -3,4 +3,4 @@
 
 #include "adapters/bridge.h"
 
-struct bridge *mpsse_bridge_open(const struct bridge_request *request, struct adapter_fault *fault);
+struct bridge *mpsse_bridge_open(const struct bridge_request *request, struct nor_error *error);

@@ -37,17 +37,17 @@ static const struct setting start_engine[] = {
 };
 
 static bool apply(struct usb_port *port, const struct setting *settings, size_t count,
-		  struct adapter_fault *fault)
+		  struct nor_error *error)
 {
 	for (size_t i = 0; i < count; i++)
 		if (!usb_status_check(
-			    port->ops->ftdi_set(port, settings[i].which, settings[i].value), fault))
+			    port->ops->ftdi_set(port, settings[i].which, settings[i].value), error))
 			return false;
 	return true;
 }
 
 /* The echo of a bad opcode proves that the engine is between commands, with no reply left over. */
-static bool synchronise(struct mpsse *mpsse, struct adapter_fault *fault)
+static bool synchronise(struct mpsse *mpsse, struct nor_error *error)
 {
 	uint8_t echo[2] = { 0 };
 
@@ -55,36 +55,33 @@ static bool synchronise(struct mpsse *mpsse, struct adapter_fault *fault)
 			  (struct usb_reply){ .destination = echo, .length = sizeof(echo) });
 	mpsse_opcode(mpsse, MPSSE_NO_SUCH_OPCODE);
 	mpsse_opcode(mpsse, MPSSE_SEND_IMMEDIATE);
-	if (!usb_stream_drain(&mpsse->stream, fault))
+	if (!usb_stream_drain(&mpsse->stream, error))
 		return false;
 	if (echo[0] != MPSSE_BAD_OPCODE_REPLY || echo[1] != MPSSE_NO_SUCH_OPCODE)
-		return adapter_fail(fault, ADAPTER_PROTOCOL,
+		return nor_fail_for(error, NOR_REASON_BAD_REPLY,
 				    "the adapter's MPSSE engine answered %02X %02X to its test",
 				    echo[0], echo[1]);
 	return true;
 }
 
-static bool try_to_start(struct mpsse *mpsse, struct usb_port *port, struct adapter_fault *fault)
+static bool try_to_start(struct mpsse *mpsse, struct usb_port *port, struct nor_error *error)
 {
-	if (!apply(port, stop_engine, ARRAY_LEN(stop_engine), fault) ||
-	    !apply(port, start_engine, ARRAY_LEN(start_engine), fault) ||
-	    !usb_stream_init(&mpsse->stream, port, OUT_SLOTS, OUT_SIZE, fault))
+	if (!apply(port, stop_engine, ARRAY_LEN(stop_engine), error) ||
+	    !apply(port, start_engine, ARRAY_LEN(start_engine), error) ||
+	    !usb_stream_init(&mpsse->stream, port, OUT_SLOTS, OUT_SIZE, error))
 		return false;
-	if (synchronise(mpsse, fault))
+	if (synchronise(mpsse, error))
 		return true;
 	usb_stream_release(&mpsse->stream);
 	return false;
 }
 
-bool mpsse_start(struct mpsse *mpsse, struct usb_port *port, struct adapter_fault *fault)
+bool mpsse_start(struct mpsse *mpsse, struct usb_port *port, struct nor_error *error)
 {
-	struct adapter_fault attempt_fault;
-
-	for (int attempt = 1; !try_to_start(mpsse, port, &attempt_fault); attempt++) {
-		if (attempt_fault.kind != ADAPTER_PROTOCOL || attempt == START_ATTEMPTS) {
-			*fault = attempt_fault;
+	for (int attempt = 1; !try_to_start(mpsse, port, error); attempt++) {
+		if (error->reason != NOR_REASON_BAD_REPLY || attempt == START_ATTEMPTS)
 			return false;
-		}
+		nor_error_clear(error);
 	}
 	mpsse_opcode(mpsse, MPSSE_BASE_CLOCK_60MHZ);
 	mpsse_opcode(mpsse, MPSSE_ADAPTIVE_CLOCK_OFF);
@@ -93,15 +90,13 @@ bool mpsse_start(struct mpsse *mpsse, struct usb_port *port, struct adapter_faul
 	return true;
 }
 
-bool mpsse_stop(struct mpsse *mpsse, struct adapter_fault *fault)
+bool mpsse_stop(struct mpsse *mpsse, struct nor_error *error)
 {
 	struct usb_port *port = mpsse->stream.port;
-	struct adapter_fault later_fault;
-	bool flushed = mpsse_flush(mpsse, fault);
+	bool flushed = mpsse_flush(mpsse, error);
 
 	usb_stream_release(&mpsse->stream);
-	return apply(port, stop_engine, ARRAY_LEN(stop_engine), flushed ? fault : &later_fault) &&
-	       flushed;
+	return apply(port, stop_engine, ARRAY_LEN(stop_engine), error) && flushed;
 }
 
 static uint32_t divisor_for(uint32_t limit_hz)
@@ -167,7 +162,7 @@ void mpsse_clock_for(struct mpsse *mpsse, enum mpsse_opcode opcode, uint64_t dur
 	}
 }
 
-bool mpsse_flush(struct mpsse *mpsse, struct adapter_fault *fault)
+bool mpsse_flush(struct mpsse *mpsse, struct nor_error *error)
 {
 	if (mpsse->unflushed) {
 		/* Only a reply shows that the commands before it have left the FIFO. */
@@ -176,5 +171,5 @@ bool mpsse_flush(struct mpsse *mpsse, struct adapter_fault *fault)
 		mpsse_opcode(mpsse, MPSSE_SEND_IMMEDIATE);
 		mpsse->unflushed = false;
 	}
-	return usb_stream_drain(&mpsse->stream, fault);
+	return usb_stream_drain(&mpsse->stream, error);
 }

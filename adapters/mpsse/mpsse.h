@@ -55,9 +55,9 @@ struct mpsse {
 };
 
 /* Starts the engine afresh, whatever it was doing, with every pin an input. */
-bool mpsse_start(struct mpsse *mpsse, struct usb_port *port, struct adapter_fault *fault);
+bool mpsse_start(struct mpsse *mpsse, struct usb_port *port, struct nor_error *error);
 /* Flushes, makes the channel the UART that it was when plugged in, and releases the stream. */
-bool mpsse_stop(struct mpsse *mpsse, struct adapter_fault *fault);
+bool mpsse_stop(struct mpsse *mpsse, struct nor_error *error);
 
 uint32_t mpsse_clock_at_most(uint32_t limit_hz);
 void mpsse_set_clock(struct mpsse *mpsse, uint32_t clock_hz);
@@ -70,7 +70,7 @@ void mpsse_clock(struct mpsse *mpsse, uint8_t cycles);
 void mpsse_clock_for(struct mpsse *mpsse, enum mpsse_opcode opcode, uint64_t duration_ns);
 
 /* Returns once the engine has carried out everything. */
-bool mpsse_flush(struct mpsse *mpsse, struct adapter_fault *fault);
+bool mpsse_flush(struct mpsse *mpsse, struct nor_error *error);
 
 static inline uint8_t *mpsse_put(struct mpsse *mpsse, size_t length)
 {

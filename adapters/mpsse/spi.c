@@ -289,9 +289,9 @@ static void queue_delay(struct spi_bus *bus, uint64_t delay_ns)
 	mpsse_clock_for(spi_of(bus)->mpsse, MPSSE_CLOCK_BYTES, delay_ns);
 }
 
-static bool flush(struct spi_bus *bus, struct adapter_fault *fault)
+static bool flush(struct spi_bus *bus, struct nor_error *error)
 {
-	return mpsse_flush(spi_of(bus)->mpsse, fault);
+	return mpsse_flush(spi_of(bus)->mpsse, error);
 }
 
 static void decode_levels(uint8_t *levels, size_t offset, const uint8_t *samples, size_t count)

@@ -9,7 +9,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "adapters/fault.h"
+#include "base/error.h"
 #include "base/util.h"
 
 #define USB_MAX_DEVICES 128
@@ -121,11 +121,11 @@ struct usb_host_ops {
 	/* The devices of one vendor, without claiming or disturbing any. */
 	bool (*list)(struct usb_host *host, uint16_t vendor_id,
 		     struct usb_device_info devices[USB_MAX_DEVICES], size_t *count,
-		     struct adapter_fault *fault);
+		     struct nor_error *error);
 	/* `interface` counts from 0. The caller closes the port before it frees the host. */
 	struct usb_port *(*open)(struct usb_host *host, const struct usb_device_info *device,
 				 uint8_t interface, enum usb_open_style style,
-				 struct adapter_fault *fault);
+				 struct nor_error *error);
 };
 
 struct usb_host {

@@ -22,25 +22,27 @@
 /* Estimates of work are nominal; the gaps that silicon leaves between bytes are not documented. */
 #define WORK_MARGIN 2
 
-bool usb_status_check(enum usb_status status, struct adapter_fault *fault)
+bool usb_status_check(enum usb_status status, struct nor_error *error)
 {
 	switch (status) {
 	case USB_DONE:
 		return true;
 	case USB_GONE:
-		return adapter_fail(fault, ADAPTER_UNPLUGGED, "the adapter was unplugged");
+		return nor_fail_for(error, NOR_REASON_UNPLUGGED, "the adapter was unplugged");
 	case USB_TIMED_OUT:
-		return adapter_fail(fault, ADAPTER_TIMEOUT, "the adapter stopped answering");
+		return nor_fail_for(error, NOR_REASON_USB_TIMEOUT, "the adapter stopped answering");
 	case USB_STALLED:
-		return adapter_fail(fault, ADAPTER_PROTOCOL, "the adapter refused a USB request");
+		return nor_fail_for(error, NOR_REASON_BAD_REPLY,
+				    "the adapter refused a USB request");
 	case USB_NO_MEMORY:
 		/* Linux allows 16 MiB in flight in all, which a large gang can reach. */
-		return adapter_fail(fault, ADAPTER_NO_MEMORY,
+		return nor_fail_for(error, NOR_REASON_NO_MEMORY,
 				    "there is no memory for more USB transfers; their limit is in "
 				    "/sys/module/usbcore/parameters/usbfs_memory_mb");
 	default:
 		/* A pulled cable shows as transfer errors until the hub reports it. */
-		return adapter_fail(fault, ADAPTER_UNPLUGGED, "the USB link to the adapter failed");
+		return nor_fail_for(error, NOR_REASON_UNPLUGGED,
+				    "the USB link to the adapter failed");
 	}
 }
 
@@ -89,20 +91,20 @@ static void ring_cancel(struct usb_ring *ring, struct usb_port *port)
 }
 
 bool usb_stream_init(struct usb_stream *stream, struct usb_port *port, size_t out_slots,
-		     size_t out_size, struct adapter_fault *fault)
+		     size_t out_size, struct nor_error *error)
 {
 	size_t packet_size = port->packet_size;
 
 	*stream = (struct usb_stream){ .port = port };
 	if (packet_size <= STATUS_BYTES || IN_SIZE % packet_size != 0)
-		return adapter_fail(fault, ADAPTER_PROTOCOL,
+		return nor_fail_for(error, NOR_REASON_BAD_REPLY,
 				    "the adapter claims USB packets of %zu bytes", packet_size);
 
 	stream->replies = malloc(REPLY_SLOTS * sizeof(*stream->replies));
 	if (!stream->replies || !ring_init(&stream->out, out_slots, out_size) ||
 	    !ring_init(&stream->in, IN_SLOTS, IN_SIZE)) {
 		usb_stream_release(stream);
-		return adapter_fail(fault, ADAPTER_NO_MEMORY, "no memory for USB buffers");
+		return nor_fail_for(error, NOR_REASON_NO_MEMORY, "no memory for USB buffers");
 	}
 	stream->filling = ring_next_memory(&stream->out);
 	return true;
@@ -117,7 +119,7 @@ static void abandon(struct usb_stream *stream)
 	stream->posted_bytes = 0;
 }
 
-bool usb_stream_cancel_reads(struct usb_stream *stream, struct adapter_fault *fault)
+bool usb_stream_cancel_reads(struct usb_stream *stream, struct nor_error *error)
 {
 	struct usb_ring *ring = &stream->in;
 	size_t pending = ring->pending;
@@ -125,7 +127,7 @@ bool usb_stream_cancel_reads(struct usb_stream *stream, struct adapter_fault *fa
 	ring_cancel(ring, stream->port);
 	for (size_t i = 0; i < pending; i++)
 		if (ring->transfers[ring_slot(ring, i)].status == USB_GONE)
-			return usb_status_check(USB_GONE, fault);
+			return usb_status_check(USB_GONE, error);
 	return true;
 }
 
@@ -140,16 +142,15 @@ void usb_stream_release(struct usb_stream *stream)
 	*stream = (struct usb_stream){ 0 };
 }
 
-void usb_stream_fail(struct usb_stream *stream, const struct adapter_fault *fault)
+void usb_stream_fail(struct usb_stream *stream, const struct nor_error *error)
 {
-	if (!usb_stream_failed(stream))
-		stream->fault = *fault;
+	nor_fail_with(&stream->error, error);
 	abandon(stream);
 }
 
 static bool check(struct usb_stream *stream, enum usb_status status)
 {
-	if (usb_status_check(status, &stream->fault))
+	if (usb_status_check(status, &stream->error))
 		return true;
 	abandon(stream);
 	return false;
@@ -202,7 +203,7 @@ static void post_reads(struct usb_stream *stream)
 static void scatter(struct usb_stream *stream, const uint8_t *bytes, size_t length)
 {
 	if (length > stream->awaited_bytes) {
-		adapter_fail(&stream->fault, ADAPTER_PROTOCOL,
+		nor_fail_for(&stream->error, NOR_REASON_BAD_REPLY,
 			     "the adapter sent more bytes than were asked for");
 		abandon(stream);
 		return;
@@ -351,14 +352,11 @@ void usb_stream_forget_replies(struct usb_stream *stream)
 		reply_at(stream, i)->destination = NULL;
 }
 
-bool usb_stream_drain(struct usb_stream *stream, struct adapter_fault *fault)
+bool usb_stream_drain(struct usb_stream *stream, struct nor_error *error)
 {
 	usb_stream_send(stream);
 	while (stream->out.pending > 0 || stream->awaited_bytes > 0)
 		advance(stream);
 	stream->due_ns = 0;
-	if (!usb_stream_failed(stream))
-		return true;
-	*fault = stream->fault;
-	return false;
+	return !usb_stream_failed(stream) || nor_fail_with(error, &stream->error);
 }

@@ -10,8 +10,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "adapters/fault.h"
 #include "adapters/usb/port.h"
+#include "base/error.h"
 
 /* Stores `length` bytes of a reply, which begin `offset` bytes into it. */
 typedef void usb_reply_decoder(uint8_t *destination, size_t offset, const uint8_t *bytes,
@@ -52,16 +52,16 @@ struct usb_stream {
 	bool replies_come_singly;
 
 	uint64_t due_ns; /* when, at the latest, the chip should have done all that was sent */
-	struct adapter_fault fault;
+	struct nor_error error;
 };
 
 /* Up to `out_slots` transfers of up to `out_size` bytes are in flight to the chip. */
 bool usb_stream_init(struct usb_stream *stream, struct usb_port *port, size_t out_slots,
-		     size_t out_size, struct adapter_fault *fault);
+		     size_t out_size, struct nor_error *error);
 /* Cancels what is pending. Harmless on a zeroed or released stream. */
 void usb_stream_release(struct usb_stream *stream);
 /* After a drain: cancels the reads that are left over, and fails if one saw the adapter go. */
-bool usb_stream_cancel_reads(struct usb_stream *stream, struct adapter_fault *fault);
+bool usb_stream_cancel_reads(struct usb_stream *stream, struct nor_error *error);
 
 /* Ends the transfer being filled, if it holds anything, and sends it. */
 void usb_stream_send(struct usb_stream *stream);
@@ -76,16 +76,16 @@ void usb_stream_expect(struct usb_stream *stream, struct usb_reply reply);
 void usb_stream_forget_replies(struct usb_stream *stream);
 
 /* Sends everything and waits for every reply. */
-bool usb_stream_drain(struct usb_stream *stream, struct adapter_fault *fault);
+bool usb_stream_drain(struct usb_stream *stream, struct nor_error *error);
 /* Makes a failure from outside the stream stick as its own would. */
-void usb_stream_fail(struct usb_stream *stream, const struct adapter_fault *fault);
+void usb_stream_fail(struct usb_stream *stream, const struct nor_error *error);
 
 /* Whether `status` is USB_DONE; if not, the fault says what it means. */
-bool usb_status_check(enum usb_status status, struct adapter_fault *fault);
+bool usb_status_check(enum usb_status status, struct nor_error *error);
 
 static inline bool usb_stream_failed(const struct usb_stream *stream)
 {
-	return stream->fault.kind != ADAPTER_OK;
+	return stream->error.reason != NOR_REASON_NONE;
 }
 
 /* Starts a new transfer unless the next `length` bytes fit in the present one. */

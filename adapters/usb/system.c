@@ -79,7 +79,7 @@ static void describe(libusb_device *device, const struct libusb_device_descripto
 
 static bool list(struct usb_host *host, uint16_t vendor_id,
 		 struct usb_device_info devices[USB_MAX_DEVICES], size_t *count,
-		 struct adapter_fault *fault)
+		 struct nor_error *error)
 {
 	libusb_context *context = system_of(host)->context;
 	libusb_device **all;
@@ -91,7 +91,7 @@ static bool list(struct usb_host *host, uint16_t vendor_id,
 	ssize_t total = libusb_get_device_list(context, &all);
 
 	if (total < 0)
-		return adapter_fail(fault, ADAPTER_ABSENT, "cannot list the USB devices: %s",
+		return nor_fail_for(error, NOR_REASON_NO_ADAPTER, "cannot list the USB devices: %s",
 				    libusb_strerror((int)total));
 	for (ssize_t i = 0; i < total && *count < USB_MAX_DEVICES; i++) {
 		struct libusb_device_descriptor descriptor;
@@ -104,24 +104,24 @@ static bool list(struct usb_host *host, uint16_t vendor_id,
 	return true;
 }
 
-static bool check_open(int result, const struct usb_device_info *info, struct adapter_fault *fault)
+static bool check_open(int result, const struct usb_device_info *info, struct nor_error *error)
 {
 	switch (result) {
 	case LIBUSB_SUCCESS:
 		return true;
 	case LIBUSB_ERROR_ACCESS:
-		return usb_fail_denied(info, fault);
+		return usb_fail_denied(info, error);
 	case LIBUSB_ERROR_BUSY:
-		return adapter_fail(fault, ADAPTER_BUSY,
+		return nor_fail_for(error, NOR_REASON_BUSY,
 				    "the adapter at port %s is in use by another program",
 				    info->port);
 	case LIBUSB_ERROR_NO_MEM:
-		return adapter_fail(fault, ADAPTER_NO_MEMORY, "no memory to open the adapter");
+		return nor_fail_for(error, NOR_REASON_NO_MEMORY, "no memory to open the adapter");
 	case LIBUSB_ERROR_NO_DEVICE:
-		return adapter_fail(fault, ADAPTER_UNPLUGGED,
+		return nor_fail_for(error, NOR_REASON_UNPLUGGED,
 				    "the adapter at port %s was unplugged", info->port);
 	default:
-		return adapter_fail(fault, ADAPTER_PROTOCOL,
+		return nor_fail_for(error, NOR_REASON_BAD_REPLY,
 				    "cannot open the adapter at port %s: %s", info->port,
 				    libusb_strerror(result));
 	}
@@ -208,25 +208,25 @@ static int claim_with_libftdi(struct usb_claim *claim, const struct usb_device_i
 
 static struct usb_port *open_port(struct usb_host *host, const struct usb_device_info *device,
 				  uint8_t interface, enum usb_open_style style,
-				  struct adapter_fault *fault)
+				  struct nor_error *error)
 {
 	struct usb_claim claim = { .context = system_of(host)->context, .interface = interface };
 	int result = style == USB_OPEN_FTDI ? claim_with_libftdi(&claim, device)
 					    : claim_plainly(&claim, device);
 
-	return check_open(result, device, fault) ? usb_system_port_new(&claim, fault) : NULL;
+	return check_open(result, device, error) ? usb_system_port_new(&claim, error) : NULL;
 }
 
 static const struct usb_host_ops ops = { .list = list, .open = open_port };
 
-struct usb_host *usb_system_host_new(struct adapter_fault *fault)
+struct usb_host *usb_system_host_new(struct nor_error *error)
 {
 	struct system_host *self = calloc(1, sizeof(*self));
 	int result = self ? libusb_init(&self->context) : LIBUSB_ERROR_NO_MEM;
 
 	if (result == LIBUSB_ERROR_NO_MEM) {
 		free(self);
-		adapter_fail(fault, ADAPTER_NO_MEMORY, "no memory for libusb");
+		nor_fail_for(error, NOR_REASON_NO_MEMORY, "no memory for libusb");
 		return NULL;
 	}
 	/* libusb does not start on a machine with no USB at all, where nothing is plugged in. */

@@ -366,7 +366,7 @@ static void note_endpoints(struct system_port *self,
 	}
 }
 
-static bool find_endpoints(struct system_port *self, struct adapter_fault *fault)
+static bool find_endpoints(struct system_port *self, struct nor_error *error)
 {
 	struct libusb_config_descriptor *config;
 	uint8_t index = self->claim.interface;
@@ -377,26 +377,26 @@ static bool find_endpoints(struct system_port *self, struct adapter_fault *fault
 		libusb_free_config_descriptor(config);
 	}
 	if (!self->in_endpoint || !self->out_endpoint)
-		return adapter_fail(fault, ADAPTER_PROTOCOL,
+		return nor_fail_for(error, NOR_REASON_BAD_REPLY,
 				    "USB interface %u of the adapter has no pair of bulk pipes",
 				    index);
 	return true;
 }
 
-struct usb_port *usb_system_port_new(struct usb_claim *claim, struct adapter_fault *fault)
+struct usb_port *usb_system_port_new(struct usb_claim *claim, struct nor_error *error)
 {
 	struct system_port *self = calloc(1, sizeof(*self));
 
 	if (!self) {
 		release_claim(claim);
-		adapter_fail(fault, ADAPTER_NO_MEMORY, "no memory for the USB port");
+		nor_fail_for(error, NOR_REASON_NO_MEMORY, "no memory for the USB port");
 		return NULL;
 	}
 	self->port.ops = &ops;
 	self->claim = *claim;
 	self->posted_status = USB_DONE;
 	LIST_INIT(&self->flights);
-	if (!find_endpoints(self, fault)) {
+	if (!find_endpoints(self, error)) {
 		close_port(&self->port);
 		return NULL;
 	}

@@ -15,4 +15,4 @@ struct usb_claim {
 };
 
 /* Takes over the claim, and releases it on failure. */
-struct usb_port *usb_system_port_new(struct usb_claim *claim, struct adapter_fault *fault);
+struct usb_port *usb_system_port_new(struct usb_claim *claim, struct nor_error *error);

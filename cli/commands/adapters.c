@@ -24,11 +24,10 @@ static void report_listings(struct cli_report *report, const struct adapter_list
 static bool run(const struct cli_call *call, struct nor_error *error)
 {
 	struct adapter_listing listings[USB_MAX_DEVICES];
-	struct adapter_fault fault;
 	size_t count;
 
-	if (!adapter_list(call->socket->host, listings, &count, &fault))
-		return nor_fail_adapter(error, &fault);
+	if (!adapter_list(call->socket->host, listings, &count, error))
+		return false;
 	report_listings(call->report, listings, count);
 	return true;
 }

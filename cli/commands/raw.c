@@ -1,11 +1,11 @@
-#include "core/raw.h"
+#include "core/device/raw.h"
 
 #include <stdlib.h>
 
 #include "base/number.h"
 #include "cli/command.h"
 #include "cli/describe.h"
-#include "core/clock.h"
+#include "core/device/clock.h"
 
 #define BYTES_PER_LINE 32
 

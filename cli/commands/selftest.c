@@ -92,7 +92,7 @@ static bool run(const struct cli_call *call, struct nor_error *error)
 		cli_set(report, "chip", cli_json_chip(&device.chip));
 	if (passed)
 		cli_set(report, "clock_hz", json_integer(device.clock_hz));
-	cli_set(report, "chip_changed", json_boolean(device.changed));
+	cli_set(report, "chip_changed", json_boolean(nor_device_has_changed(&device)));
 	report_checks(report, &findings);
 	report_lists(report, &findings, options.dry_run);
 	if (passed)

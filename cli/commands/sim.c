@@ -68,7 +68,6 @@ static bool build(const struct cli_call *call, struct cli_socket *socket, struct
 		  struct nor_error *error)
 {
 	const struct cli_socket_plan *plan = &socket->plan;
-	struct sim_error cause;
 	struct stat status;
 
 	if (lstat(plan->sim_path, &status) == 0)
@@ -77,8 +76,8 @@ static bool build(const struct cli_call *call, struct cli_socket *socket, struct
 	if (!cli_is_dry_run(call))
 		return cli_socket_build_sim(socket, recipe, error);
 	cli_socket_fill_recipe(plan, &recipe);
-	socket->sim = sim_new(&recipe, &cause);
-	return socket->sim || cli_fail_sim(error, &cause);
+	socket->sim = sim_new(&recipe, error);
+	return socket->sim != NULL;
 }
 
 static bool run_new(const struct cli_call *call, struct nor_error *error)
@@ -88,7 +87,6 @@ static bool run_new(const struct cli_call *call, struct nor_error *error)
 	struct sim_recipe recipe = { .traits = traits };
 	struct byte_buffer table = { 0 };
 	struct cli_socket socket = { 0 };
-	struct nor_error second;
 
 	if (!cli_socket_plan(&socket.plan, call->options, 0, error) ||
 	    !parse_traits(call, traits, &recipe.seed, error) ||
@@ -114,7 +112,7 @@ static bool run_new(const struct cli_call *call, struct nor_error *error)
 			    recipe.chip, recipe.adapter, recipe.board);
 	}
 
-	bool closed = cli_socket_close(&socket, call->report, built ? error : &second);
+	bool closed = cli_socket_close(&socket, call->report, error);
 
 	if (!built)
 		unlink(socket.plan.sim_path);
@@ -183,23 +181,20 @@ static bool run_status(const struct cli_call *call, struct nor_error *error)
 
 static bool run_set(const struct cli_call *call, struct nor_error *error)
 {
-	struct sim_error cause = { 0 };
-	struct sim *sim = cli_is_dry_run(call) ? sim_peek(call->socket->plan.sim_path, &cause)
+	struct sim *sim = cli_is_dry_run(call) ? sim_peek(call->socket->plan.sim_path, error)
 					       : call->socket->sim;
-	bool set = sim && sim_set_all(sim, call->arguments, call->argument_count, &cause);
+	bool set = sim && sim_set_all(sim, call->arguments, call->argument_count, error);
 
 	if (set) {
 		report_settings(call->report, sim);
 		for (size_t i = 0; i < call->argument_count; i++)
 			cli_confirm(call->report, "%s %s",
 				    cli_is_dry_run(call) ? "would set" : "set", call->arguments[i]);
-	} else {
-		cli_fail_sim(error, &cause);
-		if (cause.kind == SIM_ERROR_USAGE)
-			nor_advise(error, "nothing was changed; `sim status` lists the settings");
+	} else if (error->reason == NOR_REASON_SIM_SETTING) {
+		nor_advise(error, "nothing was changed; `sim status` lists the settings");
 	}
 	if (cli_is_dry_run(call))
-		sim_close(sim, &cause);
+		sim_close(sim, NULL);
 	return set;
 }
 
@@ -215,10 +210,8 @@ static bool run_power_cycle(const struct cli_call *call, struct nor_error *error
 
 static bool run_swap(const struct cli_call *call, struct nor_error *error)
 {
-	struct sim_error cause;
-
-	if (!cli_is_dry_run(call) && !sim_swap_chip(call->socket->sim, &cause))
-		return cli_fail_sim(error, &cause);
+	if (!cli_is_dry_run(call) && !sim_swap_chip(call->socket->sim, error))
+		return false;
 	cli_set(call->report, "chip_changed", json_boolean(!cli_is_dry_run(call)));
 	cli_confirm(call->report, "%s a fresh %s in the socket",
 		    cli_is_dry_run(call) ? "would put" : "put",

@@ -66,14 +66,13 @@ static bool add_all_adapters(struct cli_line *line, struct cli_socket_plan plan,
 {
 	struct adapter_listing listings[USB_MAX_DEVICES];
 	const char *type = plan.choice.type;
-	struct adapter_fault fault;
-	struct usb_host *host = usb_system_host_new(&fault);
+	struct usb_host *host = usb_system_host_new(error);
 	size_t count = 0;
-	bool listed = host && adapter_list(host, listings, &count, &fault);
+	bool listed = host && adapter_list(host, listings, &count, error);
 
 	usb_system_host_free(host);
 	if (!listed)
-		return nor_fail_adapter(error, &fault);
+		return false;
 	for (size_t i = 0; i < count; i++) {
 		if (type && strcmp(type, listings[i].type) != 0)
 			continue;
@@ -85,8 +84,8 @@ static bool add_all_adapters(struct cli_line *line, struct cli_socket_plan plan,
 	}
 	if (line->station_count)
 		return true;
-	adapter_fail(&fault, ADAPTER_ABSENT, "no %s is plugged in", type ? type : "adapter");
-	return nor_fail_adapter(error, &fault);
+	return nor_fail_for(error, NOR_REASON_NO_ADAPTER, "no %s is plugged in",
+			    type ? type : "adapter");
 }
 
 static bool check_counts(const struct cli_options *options, struct nor_error *error)

@@ -130,7 +130,7 @@ static void give_unit_back(struct cli_line *line)
 /* So that nobody is asked for a chip that there is no number for. */
 static bool is_supplied(struct cli_line *line)
 {
-	struct nor_error error;
+	struct nor_error error = { 0 };
 	struct nor_unit unit;
 	uint64_t left;
 
@@ -155,7 +155,7 @@ static void give_up(struct cli_station *station, const struct nor_error *error)
 static bool await_socket(struct cli_station *station, enum hands hands, bool filled)
 {
 	struct cli_socket *socket = &station->socket;
-	struct nor_error error;
+	struct nor_error error = { 0 };
 	bool settled = false;
 
 	cli_display_prompt(&station->line->display, station->index,
@@ -181,13 +181,11 @@ static bool await_socket(struct cli_station *station, enum hands hands, bool fil
 
 static bool swap_chip(struct cli_station *station)
 {
-	struct sim_error cause;
-	struct nor_error error;
+	struct nor_error error = { 0 };
 
 	/* A dry run leaves the simulator its chip. */
-	if (station->line->dry_run || sim_swap_chip(station->socket.sim, &cause))
+	if (station->line->dry_run || sim_swap_chip(station->socket.sim, &error))
 		return true;
-	cli_fail_sim(&error, &cause);
 	give_up(station, &error);
 	return false;
 }
@@ -232,7 +230,7 @@ static void loop(struct cli_station *station)
 static void *work(void *user)
 {
 	struct cli_station *station = user;
-	struct nor_error error;
+	struct nor_error error = { 0 };
 
 	if (!begin_report(station, &error)) {
 		cli_station_note_error(station, &error);
@@ -244,8 +242,7 @@ static void *work(void *user)
 		loop(station);
 	else
 		(void)cli_unit_run(station);
-	if (!cli_socket_close(&station->socket, &station->report, &error))
-		cli_station_note_error(station, &error);
+	(void)cli_socket_close(&station->socket, &station->report, &station->first_error);
 	return NULL;
 }
 

@@ -73,6 +73,7 @@ bool cli_run_steps(struct cli_pass *pass, struct nor_error *error)
 				"a dry run cannot judge this, "
 				"since it depends on the lines before: %s",
 				error->message);
+			nor_error_clear(error);
 		}
 		excused[undone_step_causes(step->call.command)] |= line->dry_run;
 	}

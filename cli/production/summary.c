@@ -173,10 +173,8 @@ bool cli_line_sum_up(struct cli_line *line, struct nor_error *error)
 	if (line->dry_run && (line->supply.counter_path || line->supply.values.rows))
 		nor_say(&line->run->report->context, NOR_NOTE,
 			"dry run: no number or row has been used up");
-	if (line->halt.kind != NOR_OK) {
-		*error = line->halt;
-		return false;
-	}
+	if (line->halt.kind != NOR_OK)
+		return nor_fail_with(error, &line->halt);
 	return culprit ? fail_for(line, culprit, totals, error)
 		       : check_complete(line, totals.passed, error);
 }

@@ -143,7 +143,6 @@ static bool job_mends_cut_runs(const struct cli_job *job)
 static bool program_and_close(struct cli_pass *pass, struct nor_error *error)
 {
 	const struct cli_job *job = &pass->station->line->job;
-	struct nor_error second;
 
 	if (!job_mends_cut_runs(job))
 		nor_rescue_mention(&pass->device);
@@ -151,9 +150,9 @@ static bool program_and_close(struct cli_pass *pass, struct nor_error *error)
 	bool done = cli_job_check(job, &pass->device.chip, NULL, &pass->failed_line, error) &&
 		    take_values(pass, error) && cli_run_steps(pass, error);
 
-	pass->station->chip_changed |= pass->device.changed;
-	note(pass, "chip_changed", json_boolean(pass->device.changed));
-	return nor_device_close(&pass->device, done ? error : &second) && done;
+	pass->station->chip_changed |= nor_device_has_changed(&pass->device);
+	note(pass, "chip_changed", json_boolean(nor_device_has_changed(&pass->device)));
+	return nor_device_close(&pass->device, error) && done;
 }
 
 static void note_outcome(struct cli_pass *pass, const struct nor_error *error)
@@ -205,7 +204,7 @@ static void conclude(struct cli_pass *pass, uint64_t duration_ns, const struct n
 	struct cli_station *station = pass->station;
 	uint64_t duration_us = duration_ns / NS_PER_US;
 	double seconds = (double)duration_us / 1e6;
-	struct nor_error late;
+	struct nor_error late = { 0 };
 
 	note(pass, "duration_seconds", json_real(seconds));
 	error = record(pass, error, &late);
@@ -233,7 +232,7 @@ static enum cli_unit_end run_pass(struct cli_pass *pass, char *const *output)
 {
 	struct cli_station *station = pass->station;
 	uint64_t begun_ns = adapter_now_ns(station->socket.adapter);
-	struct nor_error error;
+	struct nor_error error = { 0 };
 	bool opened = open_chip(pass, &error);
 
 	if (opened && has_just_passed(pass)) {
@@ -257,7 +256,7 @@ enum cli_unit_end cli_unit_run(struct cli_station *station)
 	/* What the steps print is held back, to stand under the verdict of its own unit. */
 	bool holds_back = shared && !station->line->display.is_solo;
 	enum cli_unit_end end = CLI_UNIT_DONE;
-	struct nor_error error;
+	struct nor_error error = { 0 };
 	struct cli_pass pass;
 	char *output = NULL;
 	size_t length;
@@ -279,7 +278,7 @@ enum cli_unit_end cli_unit_run(struct cli_station *station)
 
 void cli_unit_forgo(struct cli_station *station, const struct nor_error *cause)
 {
-	struct nor_error error;
+	struct nor_error error = { 0 };
 	struct cli_pass pass;
 
 	(void)begin_pass(&pass, station, &error);

@@ -60,8 +60,6 @@ static bool read_file(const struct cli_table_kind *kind, const struct cli_call *
 static bool read_chip(const struct cli_table_kind *kind, const struct cli_call *call,
 		      struct nor_device *device, struct byte_buffer *table, struct nor_error *error)
 {
-	struct nor_error second;
-
 	call->socket->plan.device.refused_table = table;
 	if (!cli_open_device(device, call->socket, call->report, error)) {
 		bool is_serial = adapter_spi_bus(call->socket->adapter) != NULL;
@@ -70,6 +68,7 @@ static bool read_chip(const struct cli_table_kind *kind, const struct cli_call *
 		    is_serial != (kind->bus == NOR_BUS_SERIAL))
 			return false;
 		nor_say(&call->report->context, NOR_WARNING, "%s", error->message);
+		nor_error_clear(error);
 		return true;
 	}
 	/* It may hold a misreading from before the clock was lowered. */
@@ -78,7 +77,7 @@ static bool read_chip(const struct cli_table_kind *kind, const struct cli_call *
 	bool read =
 		suits(kind, &device->chip, error) && nor_device_read_table(device, table, error);
 
-	return nor_device_close(device, read ? error : &second) && read;
+	return nor_device_close(device, error) && read;
 }
 
 static bool save(const struct cli_call *call, const struct byte_buffer *table,

@@ -1,8 +1,8 @@
 /* Whether a job suits a part. No I/O, so they can be asked before any chip is there. */
 #pragma once
 
+#include "base/error.h"
 #include "chips/chip.h"
-#include "core/error.h"
 #include "core/image/image.h"
 
 /* Fails as a usage error unless the range lies within the chip. */

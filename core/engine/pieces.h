@@ -1,7 +1,7 @@
 /* Walking over an image that is known to lie within a chip. */
 #pragma once
 
-#include "core/driver.h"
+#include "core/device/device.h"
 #include "core/image/image.h"
 
 struct nor_pieces {

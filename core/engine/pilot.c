@@ -48,10 +48,5 @@ bool nor_send_pilot(const struct nor_steps_run *run, struct nor_span batch, stru
 				     chip->write_granule, error))
 		return false;
 	memset(batch.data + at, 0xff, chip->write_granule);
-	if (nor_guards_check(&guards, device, error))
-		return true;
-	/* A chip that has slipped out changes everywhere, and that is the better explanation. */
-	if (error->kind == NOR_ERR_MISMATCH)
-		(void)nor_device_check(device, error);
-	return false;
+	return nor_guards_check(&guards, device, error) || nor_device_blame_absence(device, error);
 }

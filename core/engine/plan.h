@@ -1,7 +1,7 @@
 /* From an image and what a chip holds to the cheapest safe list of steps. No I/O. */
 #pragma once
 
-#include "core/driver.h"
+#include "core/device/device.h"
 #include "core/image/image.h"
 
 enum nor_need {

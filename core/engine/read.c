@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/number.h"
-#include "core/clock.h"
+#include "core/device/clock.h"
 #include "core/engine/checks.h"
 #include "core/engine/pieces.h"
 #include "core/protect/lease.h"
@@ -17,14 +17,14 @@ static bool read_at_asked_clock(struct nor_device *device, const struct nor_span
 				const char *activity, struct nor_error *error)
 {
 	uint32_t sound_hz = device->clock_hz;
-	struct nor_error second;
 
-	if (device->unsound_clock_hz && !nor_clock_set(device, device->unsound_clock_hz, error))
+	if (device->unreliable_clock_hz &&
+	    !nor_clock_set(device, device->unreliable_clock_hz, error))
 		return false;
 
 	bool done = nor_spans_read(device, spans, activity, NOR_STOP_AFTER_UNIT, error);
 
-	return nor_clock_set(device, sound_hz, done ? error : &second) && done;
+	return nor_clock_set(device, sound_hz, error) && done;
 }
 
 static bool read_unlocked(struct nor_device *device, const struct nor_spans *spans,
@@ -108,11 +108,12 @@ bool nor_read(struct nor_device *device, struct nor_span span, struct nor_error 
 static bool check_stable(const struct nor_device *device, const struct nor_difference *unstable,
 			 struct nor_error *error)
 {
-	uint32_t clock_hz = device->unsound_clock_hz ? device->unsound_clock_hz : device->clock_hz;
+	uint32_t clock_hz =
+		device->unreliable_clock_hz ? device->unreliable_clock_hz : device->clock_hz;
 
-	if (!unstable->count && !device->unsound_clock_hz)
+	if (!unstable->count && !device->unreliable_clock_hz)
 		return true;
-	nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNSOUND_LINK,
+	nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
 		 "reads are unstable at %s: ", number_format_frequency(clock_hz).text);
 	if (!unstable->count)
 		return nor_error_append(error, "two readings agree, but known bytes read wrongly");

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "core/clock.h"
+#include "core/device/clock.h"
 
 /* Each batch ends in a round trip with an idle bus; at this length that costs under 0.3%. */
 #define BATCH_NS (500 * NS_PER_MS)
@@ -109,7 +109,7 @@ bool nor_spans_read(struct nor_device *device, const struct nor_spans *spans, co
 static bool fail_unstable(const struct nor_context *context, uint32_t offset, uint8_t first,
 			  uint8_t second, struct nor_error *error)
 {
-	nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNSOUND_LINK,
+	nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
 		 "a byte that must be kept, at 0x%06" PRIx32 ", read ", offset);
 	if (context->bytes_are_secret)
 		return nor_error_append(error, "differently each time");

@@ -1,7 +1,7 @@
 /* Reading many pieces of a chip in one stream, with progress. */
 #pragma once
 
-#include "core/driver.h"
+#include "core/device/device.h"
 
 /* A zeroed list is empty. The memory that its spans point to stays the caller's. */
 struct nor_spans {

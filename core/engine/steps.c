@@ -212,7 +212,6 @@ bool nor_steps_run(struct nor_steps_run *run, struct nor_error *error)
 	uint32_t by_time =
 		nor_batch_bytes(device->driver->costs(device).program_ns_per_kib, LARGEST_BATCH);
 	struct work work = { .run = run, .batch_bytes = MAX(by_time, plan->chip->page_size) };
-	bool changed = device->changed;
 	bool going = true;
 
 	work.batch = malloc(work.batch_bytes);
@@ -222,11 +221,12 @@ bool nor_steps_run(struct nor_steps_run *run, struct nor_error *error)
 		work.total_bytes += plan->steps[i].range.length;
 	nor_progress(device->context, "writing", 0, work.total_bytes);
 
+	nor_device_begin_change(device);
 	while (going && run->steps_done < plan->step_count)
 		going = nor_stop_wanted(device->context) == NOR_KEEP_GOING
 				? run_step(&work, &plan->steps[run->steps_done], error)
 				: nor_fail_interrupted(error);
-	device->changed = changed || run->steps_done || run->step_half_done;
+	nor_device_end_change(device, run->steps_done || run->step_half_done);
 	free(work.batch);
 	return going;
 }

@@ -186,6 +186,7 @@ static bool plan_and_run(struct job *job, struct nor_error *error)
 			return true;
 		if (!job->run.dropped_by_wp)
 			return false;
+		nor_error_clear(error);
 		job->wp_is_low = true;
 	}
 }
@@ -219,7 +220,7 @@ static bool read_back(struct job *job, struct nor_error *error)
 {
 	struct nor_device *device = job->device;
 	struct nor_spans actual = { 0 };
-	struct nor_error of_guards;
+	struct nor_error of_guards = { 0 };
 
 	for (size_t i = 0; i < job->run.steps_done; i++) {
 		struct nor_range range = job->plan.steps[i].range;
@@ -262,17 +263,17 @@ static void say_what_is_unwritten(const struct nor_write_result *result, struct 
 
 	for (; shown < UNWRITTEN_RANGES_SHOWN && nor_write_next_unwritten(result, &next, &range);
 	     shown++)
-		nor_error_append(error, "%s %s",
-				 shown ? "," : "; still unwritten:", nor_range_format(range).text);
+		nor_error_note(error, "%s %s",
+			       shown ? "," : "; still unwritten:", nor_range_format(range).text);
 	if (nor_write_next_unwritten(result, &next, &range))
-		nor_error_append(error, " and more");
+		nor_error_note(error, " and more");
 	if (!shown && error->kind == NOR_ERR_INTERRUPTED)
-		nor_error_append(error, "; nothing is left unwritten");
+		nor_error_note(error, "; nothing is left unwritten");
 }
 
 static bool write_and_verify(struct job *job, struct nor_error *error)
 {
-	struct nor_error second;
+	struct nor_error second = { 0 };
 	bool written = plan_and_run(job, error);
 
 	if (written && !job->run.steps_done) {
@@ -313,10 +314,10 @@ static bool finish(struct job *job, bool succeeded, struct nor_error *error)
 	if (!succeeded && touched)
 		say_what_is_unwritten(result, error);
 	else if (!succeeded && error->kind == NOR_ERR_INTERRUPTED)
-		nor_error_append(error, " before anything was written");
+		nor_error_note(error, " before anything was written");
 	if (!succeeded && touched && saved->count)
-		nor_error_append(error, "; the bytes around it are safe in %s",
-				 job->lease.rescue.path);
+		nor_error_note(error, "; the bytes around it are safe in %s",
+			       job->lease.rescue.path);
 	if (succeeded && result->bytes_rescued)
 		nor_say(job->device->context, NOR_NOTE, "%s %s that a cut run had erased",
 			job->options->dry_run ? "would put back" : "put back",

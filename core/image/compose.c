@@ -164,7 +164,7 @@ static bool arrange_files(struct nor_composition *out, struct nor_arranged_file 
 		any_good |= nor_arrange(&out->arrangements[i], files, out->source_count,
 					&out->options, i + 1 == out->arrangement_count);
 	if (!any_good)
-		*error = out->arrangements[0].failure;
+		nor_fail_with(error, &out->arrangements[0].failure);
 	return any_good;
 }
 
@@ -225,7 +225,7 @@ const struct nor_image *nor_composition_fit(const struct nor_composition *compos
 	if (!check_range(&composition->options, chip_size, error))
 		return NULL;
 	if (arrangement->failure.kind != NOR_OK) {
-		*error = arrangement->failure;
+		nor_fail_with(error, &arrangement->failure);
 		return NULL;
 	}
 	if (!nor_arrangement_check(arrangement, composition->options.base, chip_size, error))

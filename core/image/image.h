@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "core/error.h"
+#include "base/error.h"
 
 /* The most data that one image may hold, and that one file may hold once decompressed. */
 #define NOR_IMAGE_MAX_BYTES MIB(512)

@@ -105,7 +105,6 @@ static void sniff_records(const struct nor_text *text, struct nor_sniffed *out)
 bool nor_sniff(const struct byte_buffer *contents, struct nor_sniffed *out)
 {
 	struct byte_buffer window = { 0 };
-	struct nor_error not_text;
 	struct nor_text text;
 
 	*out = (struct nor_sniffed){ .format = NOR_FORMAT_BIN };
@@ -121,6 +120,8 @@ bool nor_sniff(const struct byte_buffer *contents, struct nor_sniffed *out)
 	}
 	/* Wide text that is damaged further on still shows what it is by its start. */
 	for (size_t length = MIN(contents->length, WINDOW_BYTES);; length = length / 8 * 4) {
+		struct nor_error not_text = { 0 };
+
 		if (!byte_buffer_append(&window, contents->data, length))
 			return false;
 		if (nor_text_decode("", &window, &text, &not_text))

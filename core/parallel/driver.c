@@ -65,7 +65,6 @@ static bool run_erase(struct nor_device *device, uint32_t address, uint8_t opcod
 					       .address = address,
 					       .time = time };
 
-	device->changed = true;
 	x16_commands_of(&device->chip)->queue_erase(x16_port_of(device), address, opcode);
 	return x16_await(device, &erasing, error) == X16_IDLE &&
 	       x16_return_to_array(device, address, error);

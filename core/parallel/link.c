@@ -66,11 +66,8 @@ static uint32_t max_clock_hz(const struct nor_device *device)
 static bool flush_and_set_clock(struct nor_device *device, uint32_t clock_hz,
 				struct nor_error *error)
 {
-	struct adapter_fault fault;
-
 	return x16_flush(x16_port_of(device), error) &&
-	       (adapter_set_clock(device->adapter, clock_hz, &fault) ||
-		nor_fail_adapter(error, &fault));
+	       (adapter_set_clock(device->adapter, clock_hz, error));
 }
 
 /*
@@ -162,7 +159,7 @@ static bool sense_chip(struct adapter *adapter, bool *present, struct nor_error 
 	       (*present || x16_find_chip(&port, &id, present, error));
 }
 
-const struct nor_link nor_parallel_link = {
+const struct nor_protocol nor_parallel_protocol = {
 	.attach = attach,
 	.select_io = select_io,
 	.max_clock_hz = max_clock_hz,

@@ -95,7 +95,6 @@ static bool change_intel_lock(struct nor_device *device, uint32_t block, bool lo
 		.time = { .max_us = X16_LONGEST_INTEL_WRITE_US },
 	};
 
-	device->changed = true;
 	x16_queue_write(port, block, INTEL_LOCK_SETUP);
 	x16_queue_write(port, block, locked ? INTEL_LOCK : INTEL_UNLOCK);
 	x16_queue_write(port, block, INTEL_READ_STATUS);

@@ -88,11 +88,9 @@ void x16_queue_sense(struct x16_port *port, uint8_t *high_pins)
 
 bool x16_flush(struct x16_port *port, struct nor_error *error)
 {
-	struct adapter_fault fault;
-
-	if (!port->bus->ops->flush(port->bus, &fault)) {
+	if (!port->bus->ops->flush(port->bus, error)) {
 		port->is_lost = true;
-		return nor_fail_adapter(error, &fault);
+		return false;
 	}
 	return !port->is_lost || nor_fail(error, NOR_ERR_OPERATION, "repeat the command",
 					  "the chip may be busy or in the middle of a command, so "

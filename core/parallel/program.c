@@ -289,7 +289,6 @@ bool x16_program(struct nor_device *device, uint32_t offset, const uint8_t *data
 	assert(offset % 2 == 0 && length % 2 == 0);
 	if (!length)
 		return true;
-	device->changed = true;
 
 	enum x16_state state = program_buffers(device, whole, fewest, &loose_words, error);
 	bool in_bypass = device->chip.x16.has_bypass && loose_words >= FEWEST_BYPASS_WORDS;

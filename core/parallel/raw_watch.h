@@ -1,7 +1,7 @@
 /* Recognises, in a chain of write cycles, what could change a chip and what could not be undone. */
 #pragma once
 
-#include "core/raw.h"
+#include "core/raw_result.h"
 
 struct x16_watch {
 	uint8_t unlock_cycles; /* of the two that open a command */

@@ -102,7 +102,6 @@ static bool program_word(struct nor_device *device, uint32_t address, uint16_t w
 {
 	struct x16_port *port = x16_port_of(device);
 
-	device->changed = true;
 	if (is_sst38(device))
 		x16_queue_command(port, SST_ENTER_SECID);
 	x16_queue_command(port, is_sst38(device) ? JEDEC_PROGRAM : SST39_PROGRAM_SECID);
@@ -178,7 +177,6 @@ static bool inspect_sst39(struct nor_device *device, struct nor_secid_state *sta
 
 static bool lock_sst39(struct nor_device *device, struct nor_error *error)
 {
-	device->changed = true;
 	x16_queue_command(x16_port_of(device), SST39_LOCK_SECID);
 	x16_queue_write(x16_port_of(device), 0, JEDEC_CONFIRM);
 	return await_word(device, 0, error);

@@ -8,11 +8,11 @@
 #include <string.h>
 
 #include "base/random.h"
+#include "core/aliases.h"
 #include "core/parallel/commands.h"
 #include "core/parallel/identify.h"
 #include "core/parallel/opcodes.h"
 #include "core/parallel/swaps.h"
-#include "core/selftest/aliases.h"
 #include "core/selftest/stages.h"
 
 /* Every CFI table reaches past word 20H. */

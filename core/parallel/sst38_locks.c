@@ -62,7 +62,6 @@ static void queue_read_bits(struct x16_port *port, uint8_t mode, const struct no
 
 static void queue_set(struct nor_device *device, uint32_t address, uint16_t value)
 {
-	device->changed = true;
 	x16_queue_opcode(x16_port_of(device), JEDEC_PROGRAM);
 	x16_queue_write(x16_port_of(device), address, value);
 }
@@ -223,7 +222,6 @@ static bool write_nvpbs(struct nor_device *device, const struct nor_locks *wante
 	if (!difference.has_surplus && !difference.has_shortfall)
 		return true;
 
-	device->changed = true;
 	x16_queue_command(port, SST38_ENTER_NVPB);
 	if (difference.has_surplus) {
 		x16_queue_opcode(port, JEDEC_ERASE_SETUP);
@@ -264,7 +262,6 @@ static bool write_permanent(struct nor_device *device, const struct nor_locks *w
 	if (difference.has_surplus || difference.has_shortfall)
 		return fail_other_nvpbs(error);
 
-	device->changed = true;
 	x16_queue_command(port, SST38_IRREVERSIBLE_LOCK);
 	x16_queue_write(port, 0, JEDEC_CONFIRM);
 	return x16_await_in_full(device, &programming_bit, error);
@@ -328,7 +325,6 @@ static bool submit_password(struct nor_device *device, const uint8_t password[NO
 {
 	struct x16_port *port = x16_port_of(device);
 
-	device->changed = true;
 	x16_queue_command(port, SST38_ENTER_PASSWORD);
 	x16_queue_write(port, 0, JEDEC_LOAD_BUFFER);
 	x16_queue_write(port, 0, PASSWORD_WORDS - 1);

@@ -1,8 +1,8 @@
 /* Asking an x16 chip for its CFI table and ID as if two lines were swapped. */
 #pragma once
 
+#include "core/findings.h"
 #include "core/parallel/port.h"
-#include "core/selftest/findings.h"
 
 struct x16_answers {
 	bool gives_table; /* the words that every CFI table has are in their places */

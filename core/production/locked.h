@@ -4,7 +4,7 @@
 #include <limits.h>
 #include <sys/stat.h>
 
-#include "core/error.h"
+#include "base/error.h"
 
 struct nor_locked_file {
 	int fd; /* for reading and writing; -1 once closed */

@@ -7,7 +7,7 @@
 #include <jansson.h>
 
 #include "base/buffer.h"
-#include "core/error.h"
+#include "base/error.h"
 
 /* Makes the file if need be, and fails if it is no log or has no room for another line. */
 bool nor_log_prepare(const char *path, struct nor_error *error);

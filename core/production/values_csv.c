@@ -205,6 +205,7 @@ bool nor_values_read_csv(const struct nor_text *text, const struct nor_columns *
 	for (const char *candidate = ",;\t"; *candidate; candidate++) {
 		reader = fresh;
 		reader.headings_only = true;
+		reader.error = NULL;
 		(void)read_with(&reader, text, *candidate);
 		if (reader.most_found + reader.heading_count > best_score) {
 			best_score = reader.most_found + reader.heading_count;

@@ -18,6 +18,7 @@ bool nor_socket_has_settled(struct adapter *adapter, const struct nor_context *c
 			if (error->kind == NOR_ERR_ADAPTER)
 				return false;
 			/* Something is there; the job will say what is wrong with it. */
+			nor_error_clear(error);
 			answers = true;
 		}
 		if (answers != filled)

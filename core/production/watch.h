@@ -1,7 +1,7 @@
 /* Watching a socket while people put chips in and take them out. */
 #pragma once
 
-#include "core/device.h"
+#include "core/device/device.h"
 
 /*
  * Whether the socket is `filled`, or empty, as wanted, and stays so for long enough that it is no

@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "core/protect/access.h"
+#include "core/device/lock_access.h"
 #include "core/protect/refusals.h"
 #include "core/rescue/store.h"
 
@@ -107,15 +107,17 @@ static bool write_and_note_change(struct nor_device *device, struct nor_locks *l
 	if (!nor_locks_copy(&before, locks, error))
 		return false;
 
+	nor_device_begin_change(device);
+
 	bool done = nor_locks_write(device, locks, wanted, obeyed, error) &&
 		    nor_device_check(device, error);
+	bool changed = !done;
 
-	device->changed |= !done;
 	for (size_t i = 0; i < locks->count; i++)
-		device->changed |=
-			locks->blocks[i].write_locked_by != before.blocks[i].write_locked_by ||
-			locks->blocks[i].read_locked != before.blocks[i].read_locked ||
-			locks->blocks[i].setting != before.blocks[i].setting;
+		changed |= locks->blocks[i].write_locked_by != before.blocks[i].write_locked_by ||
+			   locks->blocks[i].read_locked != before.blocks[i].read_locked ||
+			   locks->blocks[i].setting != before.blocks[i].setting;
+	nor_device_end_change(device, changed);
 	nor_locks_free(&before);
 	return done;
 }
@@ -159,7 +161,7 @@ static bool check_what_remains(const struct nor_device *device,
 			continue;
 		if (block->write_locked_by & (NOR_LOCK_NONVOLATILE | NOR_LOCK_PERMANENT)) {
 			nor_fail_write_locked(device, locks, block, error);
-			if (device->changed)
+			if (nor_device_has_changed(device))
 				nor_error_append(error, "; what could be unlocked has been");
 			return false;
 		}
@@ -206,6 +208,15 @@ bool nor_protect_change(struct nor_device *device, const struct nor_lock_request
 	return done;
 }
 
+bool nor_protect_send_freeze(struct nor_device *device, struct nor_error *error)
+{
+	struct nor_locks state;
+
+	return nor_lock_driver_of(device)->freeze(device, error) &&
+	       nor_locks_read_state(device, &state, error) &&
+	       (state.frozen || nor_fail_ignored("freezing its locks", error));
+}
+
 bool nor_protect_freeze(struct nor_device *device, bool dry_run, struct nor_error *error)
 {
 	const struct nor_lock_driver *driver = nor_lock_driver_of(device);
@@ -217,16 +228,14 @@ bool nor_protect_freeze(struct nor_device *device, bool dry_run, struct nor_erro
 		return false;
 	if (dry_run || state.frozen)
 		return true;
-	device->changed = true;
-	return driver->freeze(device, error) && nor_locks_read_state(device, &state, error) &&
-	       (state.frozen || nor_fail_ignored("freezing its locks", error));
+	nor_device_begin_change(device);
+	return nor_protect_send_freeze(device, error);
 }
 
 bool nor_protect_wp_pin(struct nor_device *device, bool enabled, bool dry_run,
 			struct nor_error *error)
 {
 	const struct nor_lock_driver *driver = nor_lock_driver_of(device);
-	bool changed = device->changed;
 	struct nor_locks state;
 
 	if (!driver || !driver->enable_wp_pin)
@@ -235,7 +244,7 @@ bool nor_protect_wp_pin(struct nor_device *device, bool enabled, bool dry_run,
 		return false;
 	if (dry_run || state.wp_pin_enabled == enabled)
 		return true;
-	device->changed = true;
+	nor_device_begin_change(device);
 	if (!driver->enable_wp_pin(device, enabled, error) ||
 	    !nor_locks_read_state(device, &state, error))
 		return false;
@@ -243,9 +252,8 @@ bool nor_protect_wp_pin(struct nor_device *device, bool enabled, bool dry_run,
 		nor_say(device->context, NOR_WARNING,
 			"WP# is low now: until it is raised, "
 			"neither the locks nor this switch can change");
-	if (state.wp_pin_enabled == enabled)
-		return true;
-	device->changed = changed;
-	return nor_fail(error, NOR_ERR_PROTECTED, "raise WP# and repeat the command",
+	nor_device_end_change(device, state.wp_pin_enabled == enabled);
+	return state.wp_pin_enabled == enabled ||
+	       nor_fail(error, NOR_ERR_PROTECTED, "raise WP# and repeat the command",
 			"the chip ignored the change, as it does while WP# is enabled and low");
 }

@@ -1,6 +1,6 @@
 #include "core/protect/lease.h"
 
-#include "core/protect/access.h"
+#include "core/device/lock_access.h"
 #include "core/protect/refusals.h"
 
 static bool begin(struct nor_lease *lease, struct nor_device *device, bool read_only,
@@ -13,7 +13,7 @@ static bool begin(struct nor_lease *lease, struct nor_device *device, bool read_
 	};
 	if (!lease->driver || (read_only && !lease->driver->has_read_locks))
 		return true;
-	return nor_locks_glance(device, &lease->locks, error);
+	return nor_locks_read_without_causes(device, &lease->locks, error);
 }
 
 static bool open_rescue(struct nor_lease *lease, const char *rescue_file, struct nor_error *error)
@@ -41,7 +41,7 @@ bool nor_lease_begin_writing(struct nor_lease *lease, struct nor_device *device,
 
 bool nor_lease_find_causes(struct nor_lease *lease, struct nor_error *error)
 {
-	if (!lease->locks.is_glance)
+	if (!lease->locks.without_causes)
 		return true;
 	nor_locks_free(&lease->locks);
 	return nor_locks_read(lease->device, &lease->locks, error);
@@ -104,11 +104,14 @@ bool nor_lease_want_writing(struct nor_lease *lease, struct nor_range range,
 
 static bool store(struct nor_lease *lease, struct nor_error *error)
 {
-	if (nor_rescue_store(&lease->rescue, error))
+	struct nor_error cause = { 0 };
+
+	if (nor_rescue_store(&lease->rescue, &cause))
 		return true;
-	if (lease->read_only)
-		nor_say(lease->device->context, NOR_WARNING, "%s", error->message);
-	return lease->read_only;
+	if (!lease->read_only)
+		return nor_fail_with(error, &cause);
+	nor_say(lease->device->context, NOR_WARNING, "%s", cause.message);
+	return true;
 }
 
 /* Sets or clears the record's locks from `first` up to `end`, and says whether the chip obeyed. */
@@ -194,7 +197,7 @@ static bool restore(struct nor_lease *lease, bool inherited_too, struct nor_erro
 	 */
 	if (lease->driver) {
 		nor_locks_free(&lease->locks);
-		if (!nor_locks_glance(lease->device, &lease->locks, error) ||
+		if (!nor_locks_read_without_causes(lease->device, &lease->locks, error) ||
 		    !nor_device_check(lease->device, error))
 			return false;
 	}
@@ -216,19 +219,17 @@ static bool restore(struct nor_lease *lease, bool inherited_too, struct nor_erro
 bool nor_lease_end(struct nor_lease *lease, bool inherited_too, bool succeeded,
 		   struct nor_error *error)
 {
-	struct nor_error second;
-
 	if (lease->rescue.device) {
-		bool restored = restore(lease, inherited_too, succeeded ? error : &second);
+		bool restored = restore(lease, inherited_too, error);
 
 		if (!restored && lease->lifted > lease->inherited) {
-			lease->device->changed = true;
-			nor_error_append(error, "; some locks are still lifted");
+			nor_device_end_change(lease->device, true);
+			nor_error_note(error, "; some locks are still lifted");
 		}
 		succeeded &= restored;
 		/* A job that only looked leaves an earlier run's file untouched. */
 		if (lease->rescue.on_disk && (inherited_too || lease->lifted > lease->inherited))
-			succeeded &= store(lease, succeeded ? error : &second);
+			succeeded &= store(lease, error);
 	}
 	nor_rescue_close(&lease->rescue);
 	nor_locks_free(&lease->locks);

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "core/driver.h"
+#include "core/device/device.h"
 #include "core/rescue/store.h"
 
 struct nor_lease {

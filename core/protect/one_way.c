@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "core/protect/access.h"
+#include "core/device/lock_access.h"
 #include "core/protect/password.h"
 #include "core/protect/precautions.h"
 #include "core/protect/refusals.h"

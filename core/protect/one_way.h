@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "core/driver.h"
+#include "core/device/device.h"
 
 /* Makes exactly these whole blocks read-only. */
 bool nor_protect_rom(struct nor_device *device, struct nor_range range, bool dry_run,

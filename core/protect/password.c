@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "core/protect/access.h"
+#include "core/device/lock_access.h"
 #include "core/protect/change.h"
 #include "core/protect/precautions.h"
 #include "core/protect/refusals.h"
@@ -137,7 +137,6 @@ static bool fail_trial(const struct nor_locks *before, struct nor_error *error)
 bool nor_password_test(struct nor_device *device, const uint8_t password[NOR_PASSWORD_BYTES],
 		       bool dry_run, struct nor_error *error)
 {
-	bool changed = device->changed;
 	struct nor_locks before;
 	bool opened;
 
@@ -148,11 +147,12 @@ bool nor_password_test(struct nor_device *device, const uint8_t password[NOR_PAS
 		return false;
 	if (dry_run)
 		return true;
-	if (!nor_protect_freeze(device, false, error) ||
+	nor_device_begin_change(device);
+	if ((!before.frozen && !nor_protect_send_freeze(device, error)) ||
 	    !submit(device, password, &opened, error) ||
-	    (before.frozen && !nor_protect_freeze(device, false, error)))
+	    (before.frozen && opened && !nor_protect_send_freeze(device, error)))
 		return false;
-	device->changed = changed || (!opened && !before.frozen);
+	nor_device_end_change(device, !opened && !before.frozen);
 	return opened || fail_trial(&before, error);
 }
 
@@ -160,7 +160,6 @@ bool nor_password_submit(struct nor_device *device, const uint8_t password[NOR_P
 			 bool dry_run, struct nor_error *error)
 {
 	const struct nor_lock_driver *driver = nor_lock_driver_of(device);
-	bool changed = device->changed;
 	struct nor_locks state;
 	bool opened;
 
@@ -173,8 +172,9 @@ bool nor_password_submit(struct nor_device *device, const uint8_t password[NOR_P
 			"the global lock was not set, so the password was not put to the test");
 	if (dry_run || !state.frozen)
 		return true;
+	nor_device_begin_change(device);
 	if (!submit(device, password, &opened, error))
 		return false;
-	device->changed = changed || opened;
+	nor_device_end_change(device, opened);
 	return opened || fail_not_accepted(error);
 }

@@ -1,7 +1,7 @@
 /* The password that opens the global lock. No message shows any of it. */
 #pragma once
 
-#include "core/driver.h"
+#include "core/device/device.h"
 
 /* This cannot be undone, and consent is the caller's to get. */
 bool nor_password_set(struct nor_device *device, const uint8_t password[NOR_PASSWORD_BYTES],

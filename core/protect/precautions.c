@@ -1,7 +1,7 @@
 #include "core/protect/precautions.h"
 
 #include "base/number.h"
-#include "core/clock.h"
+#include "core/device/clock.h"
 
 bool nor_one_way_begin(struct nor_device *device, uint32_t *former_hz, struct nor_error *error)
 {
@@ -10,17 +10,14 @@ bool nor_one_way_begin(struct nor_device *device, uint32_t *former_hz, struct no
 		return false;
 	nor_say(device->context, NOR_DETAIL, "the step that cannot be undone is sent at %s",
 		number_format_frequency(device->clock_hz).text);
-	device->changed = true;
+	nor_device_begin_change(device);
 	return true;
 }
 
 bool nor_one_way_end(struct nor_device *device, uint32_t former_hz, bool succeeded,
 		     struct nor_error *error)
 {
-	struct nor_error second;
-
-	/* An empty socket reads as a chip that refuses; the check then gives the true cause. */
-	if (!succeeded && (error->kind == NOR_ERR_PROTECTED || error->kind == NOR_ERR_MISMATCH))
-		(void)nor_device_check(device, error);
-	return nor_clock_set(device, former_hz, succeeded ? error : &second) && succeeded;
+	if (!succeeded)
+		nor_device_blame_absence(device, error);
+	return nor_clock_set(device, former_hz, error) && succeeded;
 }

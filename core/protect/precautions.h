@@ -1,7 +1,7 @@
 /* What every step that cannot be undone is wrapped in. */
 #pragma once
 
-#include "core/device.h"
+#include "core/device/device.h"
 
 /*
  * A clock is proved by reading, and one bit that is written wrongly here would stay. So the step is

@@ -1,7 +1,7 @@
 /* Why protection stands in the way, and what would lift it. Those that fail return false. */
 #pragma once
 
-#include "core/driver.h"
+#include "core/device/device.h"
 
 /* These fail as `protected`, naming the block, its lock and the way to lift it. */
 bool nor_fail_write_locked(const struct nor_device *device, const struct nor_locks *locks,

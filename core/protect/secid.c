@@ -3,7 +3,7 @@
 #include <assert.h>
 #include <string.h>
 
-#include "core/clock.h"
+#include "core/device/clock.h"
 #include "core/protect/precautions.h"
 #include "core/protect/refusals.h"
 
@@ -48,7 +48,7 @@ bool nor_secid_read(struct nor_device *device, struct nor_secid *secid, struct n
 	    !nor_device_check(device, error))
 		return false;
 	return memcmp(secid->user, again, state.user_size) == 0 ||
-	       nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNSOUND_LINK,
+	       nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
 			"the security ID reads differently each time");
 }
 

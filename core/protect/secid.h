@@ -1,7 +1,7 @@
 /* The security ID: a factory part, and a user area that can be programmed once and locked. */
 #pragma once
 
-#include "core/driver.h"
+#include "core/device/device.h"
 #include "core/image/image.h"
 
 /* No part's user area is larger. */

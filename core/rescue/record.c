@@ -9,7 +9,7 @@
 #include <zlib.h>
 
 #include "base/number.h"
-#include "core/protect/locks.h"
+#include "core/locks.h"
 
 #define FORMAT_NAME "norprog-rescue"
 #define FORMAT_VERSION 1

@@ -1,17 +1,9 @@
 /* What a run owes a chip if it is cut short, and its form on disk (docs/formats.md). */
 #pragma once
 
-#include "core/device.h"
+#include "core/device/lock_access.h"
 #include "core/image/image.h"
 #include "core/text/text.h"
-
-/* A lock that was lifted for the moment. */
-struct nor_lifted_lock {
-	uint32_t offset;	 /* of its block */
-	uint8_t write_locked_by; /* NOR_LOCK_VOLATILE or NOR_LOCK_NONVOLATILE, or 0 */
-	bool read_locked;
-	uint32_t setting;
-};
 
 /* A zeroed one owes nothing. */
 struct nor_rescue_record {

@@ -1,6 +1,4 @@
 core_sources += files(
-  'aliases.c',
-  'findings.c',
   'overwrite.c',
   'selftest.c',
 )

@@ -7,9 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/aliases.h"
 #include "core/engine/difference.h"
 #include "core/protect/lease.h"
-#include "core/selftest/aliases.h"
 #include "core/selftest/stages.h"
 
 /* Far from both ends, where boot blocks and their locks are, even with a faulty line. */
@@ -377,7 +377,7 @@ static bool run(struct job *job, bool dry_run, struct nor_error *error)
 	for (size_t i = 0; i < ARRAY_LEN(tests) && !nor_findings_are_certain(job->findings); i++) {
 		if (nor_stop_wanted(job->device->context) != NOR_KEEP_GOING)
 			return nor_fail_interrupted(error);
-		job->device->changed = true;
+		nor_device_begin_change(job->device);
 		if (!tests[i](job, error))
 			return false;
 	}

@@ -1,10 +1,10 @@
 #include "core/selftest/selftest.h"
 
 #include "base/number.h"
-#include "core/clock.h"
-#include "core/driver.h"
+#include "core/aliases.h"
+#include "core/device/clock.h"
+#include "core/device/device.h"
 #include "core/rescue/store.h"
-#include "core/selftest/aliases.h"
 #include "core/selftest/stages.h"
 
 #define ADVICE_MEND_LINE                                                                           \
@@ -44,22 +44,23 @@ static bool fail_check(const struct test *test, const char *name, bool ran, stru
 		drop_suspects(faults);
 	else if (!ran && error->kind != NOR_ERR_CHIP && error->kind != NOR_ERR_OPERATION)
 		faults->count = 0;
-	if (certain || ran)
+	if (certain || ran) {
+		nor_error_clear(error);
 		nor_fail(error, NOR_ERR_OPERATION, ADVICE_MEND_LINE, "%s", "");
+	}
 	for (size_t i = 0; i < faults->count; i++)
-		nor_error_append(error, "%s%s", error->message[0] ? "; " : "",
-				 nor_describe_line_fault(&faults->items[i]).text);
+		nor_error_note(error, "%s%s", error->message[0] ? "; " : "",
+			       nor_describe_line_fault(&faults->items[i]).text);
 	nor_findings_add_check(test->findings, name, NOR_CHECK_FAILED, "%s", error->message);
 	return false;
 }
 
 static bool check_adapter(const struct test *test, struct nor_error *error)
 {
-	struct adapter_fault fault;
 	const char *proved;
 
-	if (!adapter_self_test(test->adapter, &proved, &fault))
-		return fail_check(test, "adapter", nor_fail_adapter(error, &fault), error);
+	if (!adapter_self_test(test->adapter, &proved, error))
+		return fail_check(test, "adapter", false, error);
 	nor_findings_add_check(test->findings, "adapter", NOR_CHECK_PASSED, "%s", proved);
 	return true;
 }
@@ -69,13 +70,11 @@ static bool read_board_back(const struct test *test, const char **proved,
 			    struct line_faults *faults, struct nor_error *error)
 {
 	struct x16_bus *bus = adapter_x16_bus(test->adapter);
-	struct adapter_fault fault;
 	bool possible;
 
 	*faults = (struct line_faults){ 0 };
 	if (bus)
-		return bus->ops->self_test(bus, proved, faults, &fault) ||
-		       nor_fail_adapter(error, &fault);
+		return bus->ops->self_test(bus, proved, faults, error);
 	if (!nor_read_back_serial(test->adapter, &possible, faults, error))
 		return false;
 	*proved = possible ? "SI follows what the adapter drives, and no other line does" : NULL;
@@ -100,9 +99,11 @@ static bool check_board(const struct test *test, struct nor_error *error)
 	bool ran = read_board_back(test, &proved, faults, error);
 
 	/* Noise must not pass for a faulty line: that shows at a slow clock too, and each time. */
-	if ((ran && faults->count) || (!ran && error->kind == NOR_ERR_CHIP))
+	if ((ran && faults->count) || (!ran && error->kind == NOR_ERR_CHIP)) {
+		nor_error_clear(error);
 		ran = nor_clock_set(&bare, NOR_LAST_RESORT_CLOCK_HZ, error) &&
 		      read_board_back(test, &proved, faults, error);
+	}
 	if (ran && faults->count) {
 		struct line_faults first = *faults;
 
@@ -126,11 +127,13 @@ static bool diagnose(const struct test *test, struct nor_error *error)
 {
 	const struct nor_chip *part = test->options->device.expected;
 	struct nor_device bare = { .adapter = test->adapter };
-	struct nor_error later;
+	struct nor_error later = { 0 };
 	bool is_x16 = adapter_x16_bus(test->adapter) != NULL;
 
 	if (error->kind != NOR_ERR_CHIP && error->kind != NOR_ERR_OPERATION)
 		return fail_check(test, "chip", false, error);
+	/* What the diagnosis finds adds to this error, whatever closing the chip met. */
+	error->is_final = false;
 	if (part && part->bus != (is_x16 ? NOR_BUS_X16 : NOR_BUS_SERIAL))
 		part = NULL;
 	if (!nor_clock_set(&bare, nor_first_clock_hz(&test->options->device), &later) ||
@@ -280,7 +283,6 @@ bool nor_selftest(struct nor_device *device, const struct nor_context *context,
 		  struct nor_findings *findings, struct nor_error *error)
 {
 	const struct test test = { device, adapter, options, findings };
-	struct nor_error second;
 
 	*device = (struct nor_device){ 0 };
 	if (!check_adapter(&test, error) || !check_board(&test, error) ||
@@ -289,6 +291,5 @@ bool nor_selftest(struct nor_device *device, const struct nor_context *context,
 
 	bool passed = check_wiring(&test, error) && check_array(&test, error);
 
-	return nor_device_close(device, passed ? error : &second) && passed &&
-	       conclude(&test, error);
+	return nor_device_close(device, error) && passed && conclude(&test, error);
 }

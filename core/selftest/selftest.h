@@ -1,7 +1,8 @@
 /* Checking adapter, board, chip and wiring in turn, and naming the line at fault. */
 #pragma once
 
-#include "core/selftest/findings.h"
+#include "core/device/device.h"
+#include "core/findings.h"
 
 struct nor_selftest_options {
 	struct nor_device_options device;

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "core/selftest/findings.h"
+#include "core/findings.h"
 
 /* For a chip that is open. These set `working_lines` and change nothing. */
 bool nor_examine_x16(struct nor_device *device, bool may_change, struct nor_findings *findings,

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/buffer.h"
-#include "core/error.h"
+#include "base/error.h"
 
 /* What messages call `path`: itself, or "standard input" for "-". */
 const char *nor_input_name(const char *path);

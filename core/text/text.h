@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "base/buffer.h"
-#include "core/error.h"
+#include "base/error.h"
 
 #define NOR_CTRL_Z 0x1a
 

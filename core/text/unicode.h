@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/buffer.h"
-#include "core/error.h"
+#include "base/error.h"
 
 /*
  * Drops a byte-order mark and the padding at the end, and turns UTF-16 and UTF-32 into UTF-8.

@@ -185,21 +185,21 @@ static const struct sim_x16_board_kind *find_kind(const char *name)
 }
 
 struct sim_target *sim_parallel_target_new(struct sim_world *world, const struct sim_recipe *recipe,
-					   struct sim_error *error)
+					   struct nor_error *error)
 {
 	const struct sim_x16_board_kind *kind = find_kind(recipe->board);
 
 	if (!kind) {
-		sim_fail(error, SIM_ERROR_USAGE,
-			 "%s is an x16 part: it needs the shift or mcp23s17 board, not '%s'",
-			 recipe->chip, recipe->board);
+		nor_fail_for(error, NOR_REASON_SIM_SETTING,
+			     "%s is an x16 part: it needs the shift or mcp23s17 board, not '%s'",
+			     recipe->chip, recipe->board);
 		return NULL;
 	}
 
 	struct sim_x16_board *board = calloc(1, kind->size);
 
 	if (!board) {
-		sim_fail(error, SIM_ERROR_FILE, "out of memory for the simulated board");
+		nor_fail_for(error, NOR_REASON_SIM_FILE, "out of memory for the simulated board");
 		return NULL;
 	}
 	if (!sim_x16_chip_init(&board->socket.pins.chip, world, recipe, error)) {

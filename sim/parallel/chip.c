@@ -18,7 +18,7 @@ enum id_address {
 };
 
 bool sim_x16_chip_init(struct sim_x16_chip *chip, struct sim_world *world,
-		       const struct sim_recipe *recipe, struct sim_error *error)
+		       const struct sim_recipe *recipe, struct nor_error *error)
 {
 	if (!sim_x16_part_build(&chip->part, recipe, error))
 		return false;
@@ -27,7 +27,8 @@ bool sim_x16_chip_init(struct sim_x16_chip *chip, struct sim_world *world,
 								    : &sim_x16_jedec_commands;
 	chip->cells = malloc(2 * (size_t)chip->part.words);
 	if (!chip->cells)
-		return sim_fail(error, SIM_ERROR_FILE, "out of memory for the simulated chip");
+		return nor_fail_for(error, NOR_REASON_SIM_FILE,
+				    "out of memory for the simulated chip");
 	sim_x16_chip_renew(chip, recipe->seed);
 	return true;
 }

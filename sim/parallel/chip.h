@@ -166,7 +166,7 @@ struct sim_x16_chip {
 
 /* chip.c. `chip` starts zeroed. */
 bool sim_x16_chip_init(struct sim_x16_chip *chip, struct sim_world *world,
-		       const struct sim_recipe *recipe, struct sim_error *error);
+		       const struct sim_recipe *recipe, struct nor_error *error);
 void sim_x16_chip_free(struct sim_x16_chip *chip);
 /* As it leaves the factory. */
 void sim_x16_chip_renew(struct sim_x16_chip *chip, uint64_t seed);

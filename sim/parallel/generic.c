@@ -189,7 +189,7 @@ static const struct trait other_traits[] = {
 };
 
 static bool apply_traits(struct sim_x16_part *part, const char *traits, const struct trait *list,
-			 size_t count, struct sim_error *error)
+			 size_t count, struct nor_error *error)
 {
 	for (const struct trait *trait = list; trait < list + count; trait++) {
 		char value[TRAIT_LENGTH];
@@ -199,14 +199,15 @@ static bool apply_traits(struct sim_x16_part *part, const char *traits, const st
 			continue;
 		memcpy(scratch, value, sizeof(scratch));
 		if (strlen(value) == sizeof(value) - 1 || !trait->parse(part, scratch))
-			return sim_fail(error, SIM_ERROR_USAGE, "%s must be %s, not '%s'",
-					trait->key, trait->expected, value);
+			return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+					    "%s must be %s, not '%s'", trait->key, trait->expected,
+					    value);
 	}
 	return true;
 }
 
 bool sim_x16_generic_build(struct sim_x16_part *part, enum sim_x16_dialect dialect,
-			   const char *traits, struct sim_error *error)
+			   const char *traits, struct nor_error *error)
 {
 	enum {
 		MAKER_AMD = 0x0001,

@@ -302,7 +302,7 @@ static void lay_out_blocks(struct sim_x16_part *part, const struct row *row)
 }
 
 /* Note 5 of Table 6 puts the user's words both at 10H-17H and where A3 = 1. */
-static bool choose_secid(struct sim_x16_family *family, const char *traits, struct sim_error *error)
+static bool choose_secid(struct sim_x16_family *family, const char *traits, struct nor_error *error)
 {
 	static const char *const known[] = { "secid", NULL };
 	const bool is_in_doubt = family->secid_user_first == sst39.secid_user_first;
@@ -313,14 +313,15 @@ static bool choose_secid(struct sim_x16_family *family, const char *traits, stru
 	if (!sim_trait(traits, "secid", value, sizeof(value)) || strcasecmp(value, "high") == 0)
 		return true;
 	if (strcasecmp(value, "low") != 0)
-		return sim_fail(error, SIM_ERROR_USAGE, "secid is high or low, not '%s'", value);
+		return nor_fail_for(error, NOR_REASON_SIM_SETTING, "secid is high or low, not '%s'",
+				    value);
 	family->secid_user_first = 0x08;
 	family->secid_mask &= ~UINT32_C(0x10);
 	return true;
 }
 
 static bool build_row(struct sim_x16_part *part, const struct row *row, const char *traits,
-		      struct sim_error *error)
+		      struct nor_error *error)
 {
 	part->family = *row->family;
 	part->timing = *row->family->timing;
@@ -332,21 +333,21 @@ static bool build_row(struct sim_x16_part *part, const struct row *row, const ch
 }
 
 static bool serve_table(struct sim_x16_part *part, const struct sim_recipe *recipe,
-			struct sim_error *error)
+			struct nor_error *error)
 {
 	if (!recipe->table)
 		return true;
 	if (recipe->table_length > sizeof(part->query))
-		return sim_fail(error, SIM_ERROR_USAGE,
-				"a CFI table has at most %zu bytes (words 00H-7FH), not %zu",
-				sizeof(part->query), recipe->table_length);
+		return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+				    "a CFI table has at most %zu bytes (words 00H-7FH), not %zu",
+				    sizeof(part->query), recipe->table_length);
 	memset(part->query, 0, sizeof(part->query));
 	memcpy(part->query, recipe->table, recipe->table_length);
 	return true;
 }
 
 bool sim_x16_part_build(struct sim_x16_part *part, const struct sim_recipe *recipe,
-			struct sim_error *error)
+			struct nor_error *error)
 {
 	for (size_t i = 0; i < ARRAY_LEN(rows); i++)
 		if (strcasecmp(recipe->chip, rows[i].name) == 0)
@@ -363,6 +364,6 @@ bool sim_x16_part_build(struct sim_x16_part *part, const struct sim_recipe *reci
 		sim_x16_query_adopt_times(part);
 		return true;
 	}
-	return sim_fail(error, SIM_ERROR_USAGE, "the simulator has no x16 part named '%s'",
-			recipe->chip);
+	return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+			    "the simulator has no x16 part named '%s'", recipe->chip);
 }

@@ -109,10 +109,10 @@ struct sim_x16_block {
 
 /* Fills a zeroed `part` from the recipe's name, traits and table. */
 bool sim_x16_part_build(struct sim_x16_part *part, const struct sim_recipe *recipe,
-			struct sim_error *error);
+			struct nor_error *error);
 /* The same for a chip that is described by traits alone, but for its table and times. */
 bool sim_x16_generic_build(struct sim_x16_part *part, enum sim_x16_dialect dialect,
-			   const char *traits, struct sim_error *error);
+			   const char *traits, struct nor_error *error);
 void sim_x16_part_add_region(struct sim_x16_part *part, struct sim_x16_region region);
 /* The block that holds `address`, whose lines beyond the part's own do not count. */
 struct sim_x16_block sim_x16_part_block(const struct sim_x16_part *part, uint32_t address);

@@ -327,7 +327,7 @@ const char *sim_serial_part_name(size_t index)
 	return index == sst26_part_count ? GENERIC_SPI_NAME : NULL;
 }
 
-static struct spi_chip *new_chip(const struct sim_recipe *recipe, struct sim_error *error)
+static struct spi_chip *new_chip(const struct sim_recipe *recipe, struct nor_error *error)
 {
 	for (size_t i = 0; i < sst26_part_count; i++)
 		if (!strcmp(recipe->chip, sst26_parts[i].name))
@@ -336,7 +336,7 @@ static struct spi_chip *new_chip(const struct sim_recipe *recipe, struct sim_err
 }
 
 struct sim_target *sim_serial_target_new(struct sim_world *world, const struct sim_recipe *recipe,
-					 struct sim_error *error)
+					 struct nor_error *error)
 {
 	struct spi_chip *chip = new_chip(recipe, error);
 

@@ -4,14 +4,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool spi_fail_for_memory(struct sim_error *error)
+bool spi_fail_for_memory(struct nor_error *error)
 {
-	return sim_fail(error, SIM_ERROR_FILE,
-			"there is not enough memory for the simulator's chip");
+	return nor_fail_for(error, NOR_REASON_SIM_FILE,
+			    "there is not enough memory for the simulator's chip");
 }
 
 struct spi_chip *spi_chip_finish(struct spi_chip *chip, const struct sim_recipe *recipe,
-				 const uint8_t *sfdp, size_t sfdp_length, struct sim_error *error)
+				 const uint8_t *sfdp, size_t sfdp_length, struct nor_error *error)
 {
 	chip->sfdp_length = recipe->table ? recipe->table_length : sfdp_length;
 	chip->sfdp = malloc(chip->sfdp_length + 1);

@@ -240,14 +240,14 @@ struct spi_chip {
  * is freed. The recipe's table, if it has one, is served instead of `sfdp`.
  */
 struct spi_chip *spi_chip_finish(struct spi_chip *chip, const struct sim_recipe *recipe,
-				 const uint8_t *sfdp, size_t sfdp_length, struct sim_error *error);
+				 const uint8_t *sfdp, size_t sfdp_length, struct nor_error *error);
 void spi_chip_replace(struct spi_chip *chip, uint64_t seed);
 void spi_chip_power_cycle(struct spi_chip *chip, uint64_t now_ps);
 /* Aborts every write and returns to plain SPI. */
 void spi_chip_reset(struct spi_chip *chip);
 void spi_chip_archive(struct spi_chip *chip, struct sim_archive *archive);
 void spi_chip_free(struct spi_chip *chip);
-bool spi_fail_for_memory(struct sim_error *error);
+bool spi_fail_for_memory(struct nor_error *error);
 
 /* pins.c */
 

@@ -265,7 +265,7 @@ static struct spi_timings timings_of(const struct generic_nature *nature)
 	};
 }
 
-struct spi_chip *generic_spi_new(const struct sim_recipe *recipe, struct sim_error *error)
+struct spi_chip *generic_spi_new(const struct sim_recipe *recipe, struct nor_error *error)
 {
 	struct generic_nature nature;
 	uint8_t sfdp[GENERIC_SFDP_SIZE];

@@ -61,12 +61,12 @@ struct generic_nature {
 	bool serves_sfdp;
 };
 
-struct spi_chip *generic_spi_new(const struct sim_recipe *recipe, struct sim_error *error);
+struct spi_chip *generic_spi_new(const struct sim_recipe *recipe, struct nor_error *error);
 
 /* generic_traits.c */
 
 bool generic_read_traits(const struct sim_recipe *recipe, struct generic_nature *nature,
-			 struct sim_error *error);
+			 struct nor_error *error);
 /* NULL where the opcode does nothing at that address. */
 const struct generic_eraser *generic_find_eraser(const struct generic_nature *nature,
 						 uint8_t opcode, uint32_t offset);
@@ -84,7 +84,7 @@ uint8_t generic_3_byte_opcode(uint8_t opcode);
 
 /* A table that tells the truth. It fails for a geometry that SFDP cannot express. */
 bool generic_build_sfdp(const struct generic_nature *nature, uint8_t table[GENERIC_SFDP_SIZE],
-			struct sim_error *error);
+			struct nor_error *error);
 
 /* generic_served.c: taking over the claims of a table that the chip is given to serve. */
 

@@ -198,15 +198,16 @@ static void add_sector_map(uint8_t *table, const struct geometry *geometry)
 }
 
 bool generic_build_sfdp(const struct generic_nature *nature, uint8_t table[GENERIC_SFDP_SIZE],
-			struct sim_error *error)
+			struct nor_error *error)
 {
 	struct geometry geometry = { 0 };
 
 	if (!survey(nature, &geometry))
-		return sim_fail(error, SIM_ERROR_USAGE,
-				"SFDP cannot describe this erase trait: it allows four pairs of "
-				"opcode and size, in ranges that cut no block; give a table to "
-				"serve, or sfdp=none");
+		return nor_fail_for(
+			error, NOR_REASON_SIM_SETTING,
+			"SFDP cannot describe this erase trait: it allows four pairs of "
+			"opcode and size, in ranges that cut no block; give a table to "
+			"serve, or sfdp=none");
 	sfdp_begin(table, GENERIC_SFDP_SIZE, SFDP_REVISION_B);
 	add_basic_table(table, nature, &geometry);
 	if (geometry.region_count > 1)

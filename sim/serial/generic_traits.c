@@ -253,7 +253,7 @@ static const struct trait {
 };
 
 static bool apply_trait(const struct trait *trait, const char *list, struct generic_nature *nature,
-			struct sim_error *error)
+			struct nor_error *error)
 {
 	char value[400];
 	char scratch[sizeof(value)];
@@ -262,8 +262,8 @@ static bool apply_trait(const struct trait *trait, const char *list, struct gene
 		return true;
 	memcpy(scratch, value, sizeof(scratch));
 	return trait->parse(nature, scratch) ||
-	       sim_fail(error, SIM_ERROR_USAGE, "%s=%.200s: expected %s", trait->key, value,
-			trait->expected);
+	       nor_fail_for(error, NOR_REASON_SIM_SETTING, "%s=%.200s: expected %s", trait->key,
+			    value, trait->expected);
 }
 
 static void fit_defaults_to_size(struct generic_nature *nature)
@@ -279,7 +279,7 @@ static void fit_defaults_to_size(struct generic_nature *nature)
 }
 
 bool generic_read_traits(const struct sim_recipe *recipe, struct generic_nature *nature,
-			 struct sim_error *error)
+			 struct nor_error *error)
 {
 	const char *keys[ARRAY_LEN(traits) + 1] = { 0 };
 
@@ -298,5 +298,6 @@ bool generic_read_traits(const struct sim_recipe *recipe, struct generic_nature 
 	if (recipe->table)
 		generic_adopt_times(nature, recipe->table, recipe->table_length);
 	return nature->serves_sfdp || !recipe->table ||
-	       sim_fail(error, SIM_ERROR_USAGE, "sfdp=none contradicts giving a table to serve");
+	       nor_fail_for(error, NOR_REASON_SIM_SETTING,
+			    "sfdp=none contradicts giving a table to serve");
 }

@@ -307,7 +307,7 @@ static const struct spi_family family = {
 };
 
 static bool choose_sfdp(const struct sst26_part *part, const char *traits, bool *rev_c,
-			struct sim_error *error)
+			struct nor_error *error)
 {
 	static const char *const known[] = { "sfdp", NULL };
 	char value[32];
@@ -319,12 +319,12 @@ static bool choose_sfdp(const struct sst26_part *part, const char *traits, bool 
 		return true;
 	*rev_c = *rev_c && !strcmp(value, "rev-c");
 	return *rev_c || !strcmp(value, "rev-d") ||
-	       sim_fail(error, SIM_ERROR_USAGE, "sfdp=%s: the %s has %s", value, part->name,
-			part->has_rev_c_sfdp ? "rev-c and rev-d" : "only rev-d");
+	       nor_fail_for(error, NOR_REASON_SIM_SETTING, "sfdp=%s: the %s has %s", value,
+			    part->name, part->has_rev_c_sfdp ? "rev-c and rev-d" : "only rev-d");
 }
 
 struct spi_chip *sst26_new(const struct sst26_part *part, const struct sim_recipe *recipe,
-			   struct sim_error *error)
+			   struct nor_error *error)
 {
 	uint8_t sfdp[SST26_SFDP_SIZE];
 	bool rev_c;

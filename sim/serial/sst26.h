@@ -39,7 +39,7 @@ extern const struct sst26_part sst26_parts[];
 extern const size_t sst26_part_count;
 
 struct spi_chip *sst26_new(const struct sst26_part *part, const struct sim_recipe *recipe,
-			   struct sim_error *error);
+			   struct nor_error *error);
 
 static inline struct sst26 *sst26_of(const struct spi_chip *chip)
 {

@@ -4,11 +4,6 @@
 
 #include "sim/state.h"
 
-/* The adapters' own adapter_fail lives in a library that the simulator does not link. */
-#define REFUSE(fault, fault_kind, ...)                                                             \
-	((fault)->kind = (fault_kind),                                                             \
-	 snprintf((fault)->detail, sizeof((fault)->detail), __VA_ARGS__))
-
 struct sim_port *sim_live_port(const struct sim *sim, unsigned interface)
 {
 	struct sim_port *port = sim->ports;
@@ -35,11 +30,11 @@ static struct sim *plugged_sim(struct usb_host *host)
 
 static bool host_list(struct usb_host *host, uint16_t vendor_id,
 		      struct usb_device_info devices[USB_MAX_DEVICES], size_t *count,
-		      struct adapter_fault *fault)
+		      struct nor_error *error)
 {
 	const struct sim *sim = plugged_sim(host);
 
-	(void)fault;
+	(void)error;
 	*count = vendor_id == SIM_FTDI_VENDOR_ID;
 	if (!*count)
 		return true;
@@ -59,25 +54,26 @@ static bool host_list(struct usb_host *host, uint16_t vendor_id,
 }
 
 static bool may_open(const struct sim *sim, const struct usb_device_info *device, uint8_t interface,
-		     struct adapter_fault *fault)
+		     struct nor_error *error)
 {
 	const char *port = sim->settings.port;
 
 	if (device->product_id != sim->model->product_id || strcmp(device->port, port) != 0)
-		REFUSE(fault, ADAPTER_ABSENT, "the simulator has no such adapter at port %s",
-		       device->port);
+		nor_fail_for(error, NOR_REASON_NO_ADAPTER,
+			     "the simulator has no such adapter at port %s", device->port);
 	else if (sim->settings.access == SIM_ACCESS_DENIED)
-		REFUSE(fault, ADAPTER_DENIED,
-		       "no permission to open the adapter at port %s; this udev rule allows it: "
-		       "SUBSYSTEM==\"usb\", ATTR{idVendor}==\"%04x\", ATTR{idProduct}==\"%04x\", "
-		       "TAG+=\"uaccess\"",
-		       port, SIM_FTDI_VENDOR_ID, sim->model->product_id);
+		nor_fail_for(
+			error, NOR_REASON_DENIED,
+			"no permission to open the adapter at port %s; this udev rule allows it: "
+			"SUBSYSTEM==\"usb\", ATTR{idVendor}==\"%04x\", ATTR{idProduct}==\"%04x\", "
+			"TAG+=\"uaccess\"",
+			port, SIM_FTDI_VENDOR_ID, sim->model->product_id);
 	else if (interface >= sim->adapter->interface_count)
-		REFUSE(fault, ADAPTER_BAD_REQUEST, "the adapter at port %s has no interface %u",
-		       port, interface);
+		nor_fail_for(error, NOR_REASON_BAD_CHOICE,
+			     "the adapter at port %s has no interface %u", port, interface);
 	else if (sim->settings.access == SIM_ACCESS_BUSY || sim_live_port(sim, interface))
-		REFUSE(fault, ADAPTER_BUSY, "another program is using the adapter at port %s",
-		       port);
+		nor_fail_for(error, NOR_REASON_BUSY,
+			     "another program is using the adapter at port %s", port);
 	else
 		return true;
 	return false;
@@ -85,11 +81,11 @@ static bool may_open(const struct sim *sim, const struct usb_device_info *device
 
 static struct usb_port *host_open(struct usb_host *host, const struct usb_device_info *device,
 				  uint8_t interface, enum usb_open_style style,
-				  struct adapter_fault *fault)
+				  struct nor_error *error)
 {
 	struct sim *sim = plugged_sim(host);
 
-	if (!may_open(sim, device, interface, fault))
+	if (!may_open(sim, device, interface, error))
 		return NULL;
 	if (!sim_live_port(sim, SIM_MAX_INTERFACES))
 		sim_adapter_observe(sim, interface, SIM_HOST_OPENS_FIRST_PORT);
@@ -97,7 +93,7 @@ static struct usb_port *host_open(struct usb_host *host, const struct usb_device
 	struct sim_port *port = sim_port_new(sim, interface);
 
 	if (!port) {
-		REFUSE(fault, ADAPTER_NO_MEMORY, "out of memory for a USB port");
+		nor_fail_for(error, NOR_REASON_NO_MEMORY, "out of memory for a USB port");
 		return NULL;
 	}
 	sim->has_run = sim->changed = true;
@@ -107,9 +103,9 @@ static struct usb_port *host_open(struct usb_host *host, const struct usb_device
 	if (status == USB_DONE)
 		return &port->port;
 	port->port.ops->close(&port->port);
-	REFUSE(fault, status == USB_GONE ? ADAPTER_UNPLUGGED : ADAPTER_PROTOCOL,
-	       "the adapter at port %s %s while it was being opened", sim->settings.port,
-	       status == USB_GONE ? "was unplugged" : "refused a request");
+	nor_fail_for(error, status == USB_GONE ? NOR_REASON_UNPLUGGED : NOR_REASON_BAD_REPLY,
+		     "the adapter at port %s %s while it was being opened", sim->settings.port,
+		     status == USB_GONE ? "was unplugged" : "refused a request");
 	return NULL;
 }
 

@@ -97,10 +97,8 @@ void sim_unplug(struct sim *sim)
 
 static void die(struct sim *sim)
 {
-	struct sim_error ignored;
-
 	/* A process that is being killed has nobody left to tell of a failure. */
-	(void)sim_file_save(sim, &ignored);
+	(void)sim_file_save(sim, NULL);
 	raise(SIGKILL);
 }
 

@@ -4,12 +4,11 @@
 #include "adapters/select.h"
 #include "tests/adapters/wires.h"
 
-static void assert_fault(const struct adapter_fault *fault, enum adapter_fault_kind kind,
-			 const char *words)
+static void assert_fault(const struct nor_error *fault, enum nor_reason kind, const char *words)
 {
-	if (fault->kind != kind || !strstr(fault->detail, words))
-		fail_msg("wanted kind %d and '%s', got %d: %s", kind, words, fault->kind,
-			 fault->detail);
+	if (fault->reason != kind || !strstr(fault->message, words))
+		fail_msg("wanted kind %d and '%s', got %d: %s", kind, words, fault->reason,
+			 fault->message);
 }
 
 static void choices_are_read_as_people_type_them(void **state)
@@ -36,9 +35,10 @@ static void choices_are_read_as_people_type_them(void **state)
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
 		const struct adapter_choice *expected = &cases[i].expected;
 		struct adapter_choice choice;
-		struct adapter_fault fault;
+		struct nor_error fault = { 0 };
 
-		assert_no_fault(adapter_choice_parse(cases[i].text, &choice, &fault), &fault);
+		assert_no_fault(adapter_choice_parse(cases[i].text, &choice, fresh(&fault)),
+				&fault);
 		assert_string_equal(choice.type ? choice.type : "",
 				    expected->type ? expected->type : "");
 		assert_string_equal(choice.serial, expected->serial);
@@ -68,34 +68,34 @@ static void bad_choices_name_their_cause(void **state)
 		{ "tigard:channel=A", "has no channel A" },
 	};
 	struct adapter_choice choice;
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 	char endless[2000] = "";
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		assert_false(adapter_choice_parse(cases[i][0], &choice, &fault));
-		assert_fault(&fault, ADAPTER_BAD_REQUEST, cases[i][1]);
+		assert_false(adapter_choice_parse(cases[i][0], &choice, fresh(&fault)));
+		assert_fault(&fault, NOR_REASON_BAD_CHOICE, cases[i][1]);
 	}
 	memset(endless, 'x', sizeof(endless) - 1);
-	assert_false(adapter_choice_parse(endless, &choice, &fault));
-	assert_fault(&fault, ADAPTER_BAD_REQUEST, "longer than");
+	assert_false(adapter_choice_parse(endless, &choice, fresh(&fault)));
+	assert_fault(&fault, NOR_REASON_BAD_CHOICE, "longer than");
 }
 
 static void boards_are_named_in_any_case(void **state)
 {
 	enum adapter_board board;
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 
 	(void)state;
 	assert_true(adapter_board_parse(" MCP23S17 ", &board, &fault));
 	assert_string_equal(adapter_board_name(board), "mcp23s17");
-	assert_false(adapter_board_parse("shifty", &board, &fault));
-	assert_fault(&fault, ADAPTER_BAD_REQUEST, "spi, shift, mcp23s17");
+	assert_false(adapter_board_parse("shifty", &board, fresh(&fault)));
+	assert_fault(&fault, NOR_REASON_BAD_CHOICE, "spi, shift, mcp23s17");
 }
 
 static bool list_crowd(struct usb_host *host, uint16_t vendor_id,
 		       struct usb_device_info devices[USB_MAX_DEVICES], size_t *count,
-		       struct adapter_fault *fault)
+		       struct nor_error *fault)
 {
 	const struct usb_device_info crowd[] = {
 		{ vendor_id, 0x6014, 0x0900, 1, true, "1-10", "LEFT", "" },
@@ -117,18 +117,18 @@ static void one_adapter_is_picked_from_a_crowd(void **state)
 {
 	static const struct {
 		const char *choice;
-		enum adapter_fault_kind kind;
+		enum nor_reason kind;
 		const char *port_or_words;
 	} cases[] = {
-		{ "serial=left", ADAPTER_OK, "1-10" },
-		{ "ft232h:port=1-4.2", ADAPTER_OK, "1-4.2" },
-		{ "tigard", ADAPTER_OK, "2-1" },
-		{ ":", ADAPTER_AMBIGUOUS, "4 adapters" },
-		{ "ft232h", ADAPTER_AMBIGUOUS,
+		{ "serial=left", NOR_REASON_NONE, "1-10" },
+		{ "ft232h:port=1-4.2", NOR_REASON_NONE, "1-4.2" },
+		{ "tigard", NOR_REASON_NONE, "2-1" },
+		{ ":", NOR_REASON_MANY_ADAPTERS, "4 adapters" },
+		{ "ft232h", NOR_REASON_MANY_ADAPTERS,
 		  "ft232h:port=1-4.2,serial=RIGHT; ft232h:port=1-10,serial=LEFT" },
-		{ "ft2232h", ADAPTER_ABSENT, "no ft2232h is plugged in; found ft232h:" },
-		{ "ft232h:serial=LEFT,port=1-4.2", ADAPTER_ABSENT, "at port 1-4.2" },
-		{ "ft4232h:serial=HIDDEN", ADAPTER_DENIED, "ATTR{idProduct}==\"6011\"" },
+		{ "ft2232h", NOR_REASON_NO_ADAPTER, "no ft2232h is plugged in; found ft232h:" },
+		{ "ft232h:serial=LEFT,port=1-4.2", NOR_REASON_NO_ADAPTER, "at port 1-4.2" },
+		{ "ft4232h:serial=HIDDEN", NOR_REASON_DENIED, "ATTR{idProduct}==\"6011\"" },
 	};
 	static const struct usb_host_ops ops = { .list = list_crowd };
 	struct usb_host host = { &ops };
@@ -137,12 +137,12 @@ static void one_adapter_is_picked_from_a_crowd(void **state)
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
 		struct adapter_choice choice;
 		struct adapter_listing listing;
-		struct adapter_fault fault;
+		struct nor_error fault = { 0 };
 
 		assert_true(adapter_choice_parse(cases[i].choice, &choice, &fault));
-		assert_int_equal(adapter_select(&host, &choice, &listing, &fault),
-				 cases[i].kind == ADAPTER_OK);
-		if (cases[i].kind == ADAPTER_OK)
+		assert_int_equal(adapter_select(&host, &choice, &listing, fresh(&fault)),
+				 cases[i].kind == NOR_REASON_NONE);
+		if (cases[i].kind == NOR_REASON_NONE)
 			assert_string_equal(listing.usb.port, cases[i].port_or_words);
 		else
 			assert_fault(&fault, cases[i].kind, cases[i].port_or_words);
@@ -154,24 +154,28 @@ static void opening_says_why_it_cannot(void **state)
 	static const struct {
 		const char *adapter, *key, *value, *choice, *board;
 		uint32_t clock_hz;
-		enum adapter_fault_kind kind;
+		enum nor_reason kind;
 		const char *words;
 	} cases[] = {
-		{ "ft232h", "access", "denied", NULL, "spi", MHZ(1), ADAPTER_DENIED, "uaccess" },
-		{ "ft232h", "access", "busy", NULL, "spi", MHZ(1), ADAPTER_BUSY, "" },
-		{ "ft232h", "port", "1-2", "port=1-3", "spi", MHZ(1), ADAPTER_ABSENT, "port=1-2" },
-		{ "ft232h", "port", "1-2", "cs=1", "spi", MHZ(1), ADAPTER_BAD_REQUEST, "no cs=1" },
-		{ "ft232h", "port", "1-2", NULL, "spi", 400, ADAPTER_BAD_REQUEST, "as slow as" },
-		{ "tigard", "port", "1-2", NULL, "shift", MHZ(1), ADAPTER_BAD_REQUEST, "few pins" },
-		{ "ft4222h", "mode", "0", NULL, "shift", MHZ(1), ADAPTER_BAD_REQUEST, "few pins" },
-		{ "ft4222h", "mode", "0", "cs=1", "spi", MHZ(1), ADAPTER_BAD_REQUEST, "no cs=1" },
-		{ "ft4222h", "mode", "1", "cs=3", "spi", MHZ(1), ADAPTER_BAD_REQUEST, "no cs=3" },
-		{ "ft4222h", "mode", "3", "cs=1", "spi", MHZ(1), ADAPTER_BAD_REQUEST, "no cs=1" },
+		{ "ft232h", "access", "denied", NULL, "spi", MHZ(1), NOR_REASON_DENIED, "uaccess" },
+		{ "ft232h", "access", "busy", NULL, "spi", MHZ(1), NOR_REASON_BUSY, "" },
+		{ "ft232h", "port", "1-2", "port=1-3", "spi", MHZ(1), NOR_REASON_NO_ADAPTER,
+		  "port=1-2" },
+		{ "ft232h", "port", "1-2", "cs=1", "spi", MHZ(1), NOR_REASON_BAD_CHOICE,
+		  "no cs=1" },
+		{ "ft232h", "port", "1-2", NULL, "spi", 400, NOR_REASON_BAD_CHOICE, "as slow as" },
+		{ "tigard", "port", "1-2", NULL, "shift", MHZ(1), NOR_REASON_BAD_CHOICE,
+		  "few pins" },
+		{ "ft4222h", "mode", "0", NULL, "shift", MHZ(1), NOR_REASON_BAD_CHOICE,
+		  "few pins" },
+		{ "ft4222h", "mode", "0", "cs=1", "spi", MHZ(1), NOR_REASON_BAD_CHOICE, "no cs=1" },
+		{ "ft4222h", "mode", "1", "cs=3", "spi", MHZ(1), NOR_REASON_BAD_CHOICE, "no cs=3" },
+		{ "ft4222h", "mode", "3", "cs=1", "spi", MHZ(1), NOR_REASON_BAD_CHOICE, "no cs=1" },
 	};
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		struct adapter_fault fault;
+		struct nor_error fault = { 0 };
 		struct rig rig;
 
 		wires_build(&rig, WIRES_SERIAL_CHIP, (struct wiring){ cases[i].adapter, "spi" });
@@ -186,15 +190,16 @@ static void opening_says_why_it_cannot(void **state)
 static void chip_selects_of_one_ft4222h_are_not_shared(void **state)
 {
 	const struct adapter_choice other = { .chip_select = 2 };
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 	struct rig rig;
 
 	(void)state;
 	wires_build(&rig, WIRES_SERIAL_CHIP, (struct wiring){ "ft4222h", "spi" });
 	rig_set(&rig, "mode", "2");
 	wires_open(&rig, "cs=1");
-	assert_null(adapter_open(sim_usb_host(rig.sim), &other, ADAPTER_BOARD_SPI, MHZ(1), &fault));
-	assert_int_equal(fault.kind, ADAPTER_BUSY);
+	assert_null(adapter_open(sim_usb_host(rig.sim), &other, ADAPTER_BOARD_SPI, MHZ(1),
+				 fresh(&fault)));
+	assert_int_equal(fault.reason, NOR_REASON_BUSY);
 	rig_close(&rig);
 	wires_open(&rig, "cs=2");
 	rig_finish(&rig);

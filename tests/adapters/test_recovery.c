@@ -57,7 +57,7 @@ static void long_reads_keep_the_wires_busy_despite_slow_usb(void **state)
 /* Reads enough to stall the adapter and programs a little. Says whether all of it got through. */
 static bool run_job(struct rig *rig, const uint8_t *data, size_t read_bytes, size_t write_bytes)
 {
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 
 	if (!wires_try_open(rig, NULL, sim_recipe(rig->sim)->board, MHZ(40), &fault))
 		return false;
@@ -76,7 +76,7 @@ static bool run_job(struct rig *rig, const uint8_t *data, size_t read_bytes, siz
 	bool flushed = wires_try_flush(rig, &fault);
 
 	if (!flushed)
-		assert_int_equal(fault.kind, ADAPTER_UNPLUGGED);
+		assert_int_equal(fault.reason, NOR_REASON_UNPLUGGED);
 	return rig_try_close(rig) && flushed;
 }
 
@@ -145,12 +145,13 @@ static void leave_behind(struct rig *rig, const uint8_t *bytes, size_t length)
 {
 	struct usb_host *host = sim_usb_host(rig->sim);
 	struct adapter_listing listings[USB_MAX_DEVICES];
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 	size_t count;
 
-	assert_no_fault(adapter_list(host, listings, &count, &fault), &fault);
+	assert_no_fault(adapter_list(host, listings, &count, fresh(&fault)), &fault);
 
-	struct usb_port *port = host->ops->open(host, &listings[0].usb, 0, USB_OPEN_FTDI, &fault);
+	struct usb_port *port =
+		host->ops->open(host, &listings[0].usb, 0, USB_OPEN_FTDI, fresh(&fault));
 	struct usb_transfer transfer = { .data = memcpy(got, bytes, length), .length = length };
 
 	assert_no_fault(port, &fault);
@@ -223,7 +224,7 @@ static void expanders_are_recovered_from_any_mode(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(frames); i++) {
-		struct adapter_fault fault;
+		struct nor_error fault = { 0 };
 		struct rig rig;
 
 		wires_build(&rig, X16_CHIP, paths[3].wiring);

@@ -95,10 +95,11 @@ static void start(struct usb_stream *stream, struct echo_port *echo, uint16_t pa
 	static const struct usb_port_ops ops = {
 		.submit = submit, .wait = wait_for_all, .cancel = cancel, .now_ns = now_ns
 	};
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 
 	*echo = (struct echo_port){ .port = { &ops, packet_size }, .out_status = USB_DONE };
-	assert_no_fault(usb_stream_init(stream, &echo->port, OUT_SLOTS, OUT_SIZE, &fault), &fault);
+	assert_no_fault(usb_stream_init(stream, &echo->port, OUT_SLOTS, OUT_SIZE, fresh(&fault)),
+			&fault);
 }
 
 static void stop(struct usb_stream *stream, struct echo_port *echo)
@@ -108,11 +109,11 @@ static void stop(struct usb_stream *stream, struct echo_port *echo)
 	byte_buffer_free(&echo->received);
 }
 
-static enum adapter_fault_kind drain(struct usb_stream *stream)
+static enum nor_reason drain(struct usb_stream *stream)
 {
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 
-	return usb_stream_drain(stream, &fault) ? ADAPTER_OK : fault.kind;
+	return usb_stream_drain(stream, fresh(&fault)) ? NOR_REASON_NONE : fault.reason;
 }
 
 static void replies_reach_their_places_at_either_speed(void **state)
@@ -141,7 +142,7 @@ static void replies_reach_their_places_at_either_speed(void **state)
 								       NULL, length });
 			usb_stream_write(&stream, sent + at, length);
 		}
-		assert_int_equal(drain(&stream), ADAPTER_OK);
+		assert_int_equal(drain(&stream), NOR_REASON_NONE);
 		assert_memory_equal(got, expected, sizeof(got));
 		stop(&stream, &echo);
 	}
@@ -151,12 +152,12 @@ static void the_deadline_allows_for_queued_work_and_no_more(void **state)
 {
 	static const struct {
 		uint64_t work_s, silence_s;
-		enum adapter_fault_kind kind;
+		enum nor_reason kind;
 	} cases[] = {
-		{ 0, 2, ADAPTER_OK },
-		{ 0, 30, ADAPTER_TIMEOUT },
-		{ 30, 30, ADAPTER_OK },
-		{ 30, 300, ADAPTER_TIMEOUT },
+		{ 0, 2, NOR_REASON_NONE },
+		{ 0, 30, NOR_REASON_USB_TIMEOUT },
+		{ 30, 30, NOR_REASON_NONE },
+		{ 30, 300, NOR_REASON_USB_TIMEOUT },
 	};
 
 	(void)state;
@@ -183,7 +184,7 @@ static void bytes_that_nobody_asked_for_are_a_fault(void **state)
 	start(&stream, &echo, 512);
 	usb_stream_expect(&stream, (struct usb_reply){ .length = 1 });
 	usb_stream_write(&stream, NULL, 400);
-	assert_int_equal(drain(&stream), ADAPTER_PROTOCOL);
+	assert_int_equal(drain(&stream), NOR_REASON_BAD_REPLY);
 	stop(&stream, &echo);
 }
 
@@ -200,7 +201,7 @@ static void the_first_failure_sticks_and_nothing_follows_it(void **state)
 	for (int i = 0; i < 2; i++) {
 		usb_stream_expect(&stream, (struct usb_reply){ .length = 1 });
 		usb_stream_write(&stream, NULL, 1);
-		assert_int_equal(drain(&stream), ADAPTER_UNPLUGGED);
+		assert_int_equal(drain(&stream), NOR_REASON_UNPLUGGED);
 	}
 	assert_int_equal(echo.received.length, OUT_SLOTS * OUT_SIZE);
 	stop(&stream, &echo);

@@ -33,7 +33,7 @@ static void scattered_words_are_programmed_and_read_at_any_clock(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(wirings); i++) {
-		struct adapter_fault fault;
+		struct nor_error fault = { 0 };
 		struct rig rig;
 		struct x16_bus *bus = start(&rig, LARGE_CHIP, wirings[i]);
 		uint64_t seed = i;
@@ -142,7 +142,7 @@ static void self_test_names_the_faulty_line(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		struct adapter_fault fault;
+		struct nor_error fault = { 0 };
 		struct line_faults faults = { 0 };
 		const char *proved = NULL;
 		struct rig rig;
@@ -153,8 +153,8 @@ static void self_test_names_the_faulty_line(void **state)
 
 		struct x16_bus *bus = adapter_x16_bus(rig.adapter);
 
-		assert_no_fault(adapter_self_test(rig.adapter, &proved, &fault), &fault);
-		assert_no_fault(bus->ops->self_test(bus, &proved, &faults, &fault), &fault);
+		assert_no_fault(adapter_self_test(rig.adapter, &proved, fresh(&fault)), &fault);
+		assert_no_fault(bus->ops->self_test(bus, &proved, &faults, fresh(&fault)), &fault);
 		assert_in_range(faults.count, 0, ARRAY_LEN(cases[i].findings));
 		for (size_t j = 0; j < ARRAY_LEN(cases[i].findings); j++) {
 			assert_int_equal(faults.items[j].kind, cases[i].findings[j].kind);
@@ -180,12 +180,12 @@ static void the_wrong_board_is_refused_and_does_no_harm(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		struct adapter_fault fault;
+		struct nor_error fault = { 0 };
 		struct rig rig;
 
 		wires_build(&rig, cases[i].chip, cases[i].wiring);
-		assert_false(wires_try_open(&rig, NULL, cases[i].claimed, MHZ(10), &fault));
-		assert_int_equal(fault.kind, ADAPTER_NO_BOARD);
+		assert_false(wires_try_open(&rig, NULL, cases[i].claimed, MHZ(10), fresh(&fault)));
+		assert_int_equal(fault.reason, NOR_REASON_NO_BOARD);
 		assert_true(bytes_all_equal(rig_array(&rig), rig_size(&rig), 0xff));
 		rig_finish(&rig);
 	}

@@ -25,7 +25,7 @@ void wires_fill(struct rig *rig, size_t length)
 }
 
 bool wires_try_open(struct rig *rig, const char *choice, const char *board, uint32_t clock_hz,
-		    struct adapter_fault *fault)
+		    struct nor_error *fault)
 {
 	struct adapter_choice parsed = { 0 };
 	enum adapter_board parsed_board;
@@ -38,13 +38,13 @@ bool wires_try_open(struct rig *rig, const char *choice, const char *board, uint
 
 void wires_open(struct rig *rig, const char *choice)
 {
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 
 	assert_no_fault(wires_try_open(rig, choice, sim_recipe(rig->sim)->board, MHZ(40), &fault),
 			&fault);
 }
 
-bool wires_try_flush(struct rig *rig, struct adapter_fault *fault)
+bool wires_try_flush(struct rig *rig, struct nor_error *fault)
 {
 	struct x16_bus *bus = adapter_x16_bus(rig->adapter);
 
@@ -54,7 +54,7 @@ bool wires_try_flush(struct rig *rig, struct adapter_fault *fault)
 
 void wires_flush(struct rig *rig)
 {
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 
 	assert_no_fault(wires_try_flush(rig, &fault), &fault);
 }

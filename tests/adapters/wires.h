@@ -7,7 +7,7 @@
 #define assert_no_fault(call, fault)                                                               \
 	do {                                                                                       \
 		if (!(call))                                                                       \
-			fail_msg("%s: %s", #call, (fault)->detail);                                \
+			fail_msg("%s: %s", #call, (fault)->message);                               \
 	} while (0)
 
 #define WIRES_SERIAL_CHIP "SST26WF016B"
@@ -25,11 +25,11 @@ void wires_fill(struct rig *rig, size_t length);
 
 /* `choice` is as for -a, or NULL. `board` need not be the simulator's. */
 bool wires_try_open(struct rig *rig, const char *choice, const char *board, uint32_t clock_hz,
-		    struct adapter_fault *fault);
+		    struct nor_error *fault);
 /* With the simulator's own board, as fast as it goes. */
 void wires_open(struct rig *rig, const char *choice);
 /* Flushes whichever bus the board has. */
-bool wires_try_flush(struct rig *rig, struct adapter_fault *fault);
+bool wires_try_flush(struct rig *rig, struct nor_error *fault);
 void wires_flush(struct rig *rig);
 
 void wires_command(struct rig *rig, uint8_t lanes, uint8_t opcode);

@@ -6,7 +6,7 @@ static void check_advance(const struct nor_text *text, const struct nor_counter 
 {
 	struct byte_buffer contents = { 0 };
 	struct nor_counter after;
-	struct nor_error error;
+	struct nor_error error = { 0 };
 	struct nor_text again;
 
 	FUZZ_REQUIRE(nor_counter_advance(text, counter, &contents));
@@ -20,7 +20,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct byte_buffer contents = fuzz_copy(data, size);
 	struct nor_counter counter;
-	struct nor_error error;
+	struct nor_error error = { 0 };
 	struct nor_text text;
 
 	/* nor_text_read refuses a NUL before the parser could see it. */

@@ -10,7 +10,7 @@ static void try_as_stamp(const char *word, uint64_t serial)
 	struct nor_columns columns = { 0 };
 	struct nor_stamps stamps = { 0 };
 	struct nor_image image = { 0 };
-	struct nor_error error;
+	struct nor_error error = { 0 };
 
 	if (!nor_stamps_add(&stamps, word, &error) ||
 	    !nor_stamps_list_columns(&stamps, &columns, &error) ||
@@ -27,7 +27,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct byte_buffer contents = fuzz_copy(data, size);
 	struct nor_job job = { 0 };
-	struct nor_error error;
+	struct nor_error error = { 0 };
 	struct nor_text text;
 
 	if (nor_text_decode("input", &contents, &text, &error) &&

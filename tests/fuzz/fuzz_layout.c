@@ -6,7 +6,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct byte_buffer contents = fuzz_copy(data, size);
 	struct nor_layout layout;
-	struct nor_error error;
+	struct nor_error error = { 0 };
 	struct nor_text text;
 
 	if (nor_text_decode("input", &contents, &text, &error) &&

@@ -9,7 +9,7 @@ static void check_record(const struct nor_rescue_record *record, const struct no
 {
 	struct nor_text text = { .name = "copy", .data = nor_rescue_record_format(record, device) };
 	struct nor_rescue_record again = { 0 };
-	struct nor_error error;
+	struct nor_error error = { 0 };
 
 	FUZZ_REQUIRE(nor_image_end(&record->bytes) <= device->chip.size);
 	for (size_t i = 0; i < record->lock_count; i++)
@@ -33,7 +33,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	};
 	struct byte_buffer contents = fuzz_copy(data, size);
 	struct nor_rescue_record record = { 0 };
-	struct nor_error error;
+	struct nor_error error = { 0 };
 	struct nor_text text;
 
 	if (nor_text_decode("input", &contents, &text, &error) &&

@@ -34,7 +34,7 @@ static void use_chip(struct adapter *adapter)
 	const struct nor_device_options options = { .clock_hz = NOR_SAFE_CLOCK_HZ, .vio_mv = 1800 };
 	const struct nor_context context = { 0 };
 	struct nor_device device;
-	struct nor_error error;
+	struct nor_error error = { 0 };
 	uint8_t bytes[16];
 
 	if (!nor_device_open(&device, &context, adapter, &options, &error))
@@ -46,7 +46,7 @@ static void use_chip(struct adapter *adapter)
 static void run_briefly(struct sim *sim)
 {
 	const struct adapter_choice any = { 0 };
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 	enum adapter_board board;
 
 	FUZZ_REQUIRE(adapter_board_parse(sim_recipe(sim)->board, &board, &fault));
@@ -63,7 +63,7 @@ static void run_briefly(struct sim *sim)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	struct sim_error error = { 0 };
+	struct nor_error error = { 0 };
 	struct sim *sim = sim_load_memory(data, size, true, &error);
 
 	FUZZ_REQUIRE(sim || error.message[0]);

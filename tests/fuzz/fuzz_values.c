@@ -8,7 +8,7 @@ static void try_stamps(const struct nor_values *values)
 						 "0=text:{mac}", "0=text8:{mac:x}", "0=u16le",
 						 "sqtp" };
 	const struct nor_stamp_room room = { 0, MIB(1), "the chip" };
-	struct nor_error error;
+	struct nor_error error = { 0 };
 
 	for (size_t i = 0; i < ARRAY_LEN(spellings); i++) {
 		struct nor_stamps stamps = { 0 };
@@ -29,7 +29,7 @@ static void try_column(const struct nor_text *text, const char *column)
 {
 	struct nor_columns wanted = { 0 };
 	struct nor_values values;
-	struct nor_error error;
+	struct nor_error error = { 0 };
 	size_t lines[2];
 
 	FUZZ_REQUIRE(nor_columns_add(&wanted, column, &error));
@@ -47,7 +47,7 @@ static void try_column(const struct nor_text *text, const char *column)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct byte_buffer contents = fuzz_copy(data, size);
-	struct nor_error error;
+	struct nor_error error = { 0 };
 	struct nor_text text;
 
 	if (nor_text_decode("input", &contents, &text, &error)) {

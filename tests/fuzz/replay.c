@@ -8,7 +8,7 @@ int main(int argc, char **argv)
 {
 	for (int i = 1; i < argc; i++) {
 		struct byte_buffer input = { 0 };
-		struct nor_error error;
+		struct nor_error error = { 0 };
 
 		if (!nor_input_read(argv[i], MIB(64), &input, &error)) {
 			fprintf(stderr, "%s\n", error.message);

@@ -10,7 +10,7 @@
 struct raw raw_new(const char *adapter, const char *chip)
 {
 	const struct sim_recipe recipe = { .chip = chip ? chip : RAW_CHIP, .adapter = adapter };
-	struct sim_error error;
+	struct nor_error error = { 0 };
 	struct raw raw = { .sim = sim_new(&recipe, &error) };
 
 	if (!raw.sim)
@@ -20,7 +20,7 @@ struct raw raw_new(const char *adapter, const char *chip)
 
 struct raw raw_from_file(const char *path)
 {
-	struct sim_error error;
+	struct nor_error error = { 0 };
 	struct raw raw = { .sim = sim_open(path, &error) };
 
 	if (!raw.sim)
@@ -38,9 +38,9 @@ struct raw raw_mpsse(void)
 
 static void close_sim(struct raw *raw)
 {
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
-	if (!sim_close(raw->sim, &error))
+	if (!sim_close(raw->sim, fresh(&error)))
 		fail_msg("%s", error.message);
 	raw->sim = NULL;
 }
@@ -66,9 +66,9 @@ void raw_end_with_violation(struct raw *raw, const char *text)
 
 void raw_set(struct raw *raw, const char *key, const char *value)
 {
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
-	if (!sim_set(raw->sim, key, value, &error))
+	if (!sim_set(raw->sim, key, value, fresh(&error)))
 		fail_msg("%s", error.message);
 }
 
@@ -87,7 +87,7 @@ struct usb_device_info raw_device(struct raw *raw)
 {
 	struct usb_host *host = sim_usb_host(raw->sim);
 	struct usb_device_info devices[USB_MAX_DEVICES];
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 	size_t count;
 
 	assert_true(host->ops->list(host, 0x0403, devices, &count, &fault));
@@ -99,11 +99,11 @@ void raw_open(struct raw *raw, uint8_t interface, enum usb_open_style style)
 {
 	struct usb_host *host = sim_usb_host(raw->sim);
 	struct usb_device_info device = raw_device(raw);
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 
-	raw->port = host->ops->open(host, &device, interface, style, &fault);
+	raw->port = host->ops->open(host, &device, interface, style, fresh(&fault));
 	if (!raw->port)
-		fail_msg("%s", fault.detail);
+		fail_msg("%s", fault.message);
 }
 
 void raw_close(struct raw *raw)

@@ -22,11 +22,11 @@ static void recipes_get_their_defaults(void **state)
 		{ { .chip = X16_CHIP, .board = "MCP23S17" }, X16_CHIP, "ft232h", "mcp23s17" },
 		{ { .chip = X16_CHIP, .adapter = "ft4222h" }, X16_CHIP, "ft4222h", "mcp23s17" },
 	};
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		struct sim *sim = sim_new(&cases[i].given, &error);
+		struct sim *sim = sim_new(&cases[i].given, fresh(&error));
 
 		assert_non_null(sim);
 		assert_string_equal(sim_recipe(sim)->chip, cases[i].chip);
@@ -51,12 +51,12 @@ static void bad_recipes_name_the_choices(void **state)
 		{ { .chip = "generic-spi", .traits = "colour=red" }, "'colour=red' is not" },
 		{ { .chip = "generic-spi", .traits = "size=1M,size=2M" }, "twice" },
 	};
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		assert_null(sim_new(&cases[i].given, &error));
-		assert_int_equal(error.kind, SIM_ERROR_USAGE);
+		assert_null(sim_new(&cases[i].given, fresh(&error)));
+		assert_int_equal(error.reason, NOR_REASON_SIM_SETTING);
 		if (!strstr(error.message, cases[i].message))
 			fail_msg("%s", error.message);
 	}
@@ -99,13 +99,13 @@ static void bad_values_change_nothing(void **state)
 	};
 	struct raw raw = raw_new(NULL, X16_CHIP);
 	struct sim_setting setting;
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		if (sim_set_all(raw.sim, (const char *[]){ "wp=low", cases[i] }, 2, &error))
+		if (sim_set_all(raw.sim, (const char *[]){ "wp=low", cases[i] }, 2, fresh(&error)))
 			fail_msg("%s was accepted", cases[i]);
-		assert_int_equal(error.kind, SIM_ERROR_USAGE);
+		assert_int_equal(error.reason, NOR_REASON_SIM_SETTING);
 	}
 	for (size_t i = 0; sim_setting(raw.sim, i, &setting); i++)
 		assert_true(setting.is_default && setting.help[0]);
@@ -276,12 +276,12 @@ static void requests_count_as_transfers(void **state)
 	struct raw raw = raw_new(NULL, NULL);
 	struct usb_host *host = sim_usb_host(raw.sim);
 	struct usb_device_info device = raw_device(&raw);
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 
 	(void)state;
 	raw_set(&raw, "unplug-at", "2");
-	assert_null(host->ops->open(host, &device, 0, USB_OPEN_FTDI, &fault));
-	assert_int_equal(fault.kind, ADAPTER_UNPLUGGED);
+	assert_null(host->ops->open(host, &device, 0, USB_OPEN_FTDI, fresh(&fault)));
+	assert_int_equal(fault.reason, NOR_REASON_UNPLUGGED);
 	raw_start_mpsse(&raw, 0);
 	raw_end(&raw);
 }

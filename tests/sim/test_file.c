@@ -13,7 +13,7 @@
 
 static struct raw create(const char *path, struct sim_recipe recipe)
 {
-	struct sim_error error;
+	struct nor_error error = { 0 };
 	struct raw raw = { .sim = sim_create(path, &recipe, &error) };
 
 	if (!raw.sim)
@@ -139,12 +139,12 @@ static void a_fault_waits_for_the_next_run_and_ends_with_it(void **state)
 	raw_end(&raw);
 }
 
-static void assert_refused(const char *path, enum sim_error_kind kind, const char *text)
+static void assert_refused(const char *path, enum nor_reason kind, const char *text)
 {
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
-	assert_null(sim_open(path, &error));
-	assert_int_equal(error.kind, kind);
+	assert_null(sim_open(path, fresh(&error)));
+	assert_int_equal(error.reason, kind);
 	if (!strstr(error.message, text) || !strstr(error.message, path))
 		fail_msg("%s", error.message);
 }
@@ -154,7 +154,7 @@ static void assert_contents_refused(const uint8_t *bytes, size_t length, const c
 	struct test_path path = test_scratch("refused.sim");
 
 	test_write_file(path.text, bytes, length);
-	assert_refused(path.text, SIM_ERROR_FILE, text);
+	assert_refused(path.text, NOR_REASON_SIM_FILE, text);
 
 	struct byte_buffer after = test_read_file(path.text);
 
@@ -167,7 +167,7 @@ static void other_files_are_refused_and_left_alone(void **state)
 {
 	struct byte_buffer file = test_read_file(test_fixture("bench-v1.sim").text);
 	struct test_path path = test_scratch("firmware.bin");
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	(void)state;
 	assert_contents_refused(file.data, 0, "not a simulator file");
@@ -179,10 +179,10 @@ static void other_files_are_refused_and_left_alone(void **state)
 	file.data[VERSION_OFFSET] = 2;
 	assert_contents_refused(file.data, file.length, "newer");
 	byte_buffer_free(&file);
-	assert_refused(path.text, SIM_ERROR_FILE, "No such file");
-	assert_refused(test_scratch(".").text, SIM_ERROR_FILE, "no regular file");
+	assert_refused(path.text, NOR_REASON_SIM_FILE, "No such file");
+	assert_refused(test_scratch(".").text, NOR_REASON_SIM_FILE, "no regular file");
 	test_write_file(path.text, "firmware", 8);
-	assert_null(sim_create(path.text, &(struct sim_recipe){ .chip = RAW_CHIP }, &error));
+	assert_null(sim_create(path.text, &(struct sim_recipe){ .chip = RAW_CHIP }, fresh(&error)));
 	file = test_read_file(path.text);
 	assert_int_equal(file.length, 8);
 	byte_buffer_free(&file);
@@ -203,7 +203,7 @@ static void nothing_in_the_file_is_trusted(void **state)
 		{ "\"now_ps\":1", "\"now_ps\":-" },
 	};
 	struct byte_buffer file = test_read_file(test_fixture("bench-v1.sim").text);
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
@@ -214,14 +214,14 @@ static void nothing_in_the_file_is_trusted(void **state)
 			fail_msg("the fixture has no %s", cases[i][0]);
 		else
 			memcpy(field, cases[i][1], length);
-		if (sim_load_memory(file.data, file.length, true, &error))
+		if (sim_load_memory(file.data, file.length, true, fresh(&error)))
 			fail_msg("%s was accepted", cases[i][1]);
-		assert_int_equal(error.kind, SIM_ERROR_FILE);
+		assert_int_equal(error.reason, NOR_REASON_SIM_FILE);
 		if (field)
 			memcpy(field, cases[i][0], length);
 	}
 
-	struct sim *sim = sim_load_memory(file.data, file.length, false, &error);
+	struct sim *sim = sim_load_memory(file.data, file.length, false, fresh(&error));
 
 	assert_non_null(sim);
 	assert_true(sim_close(sim, &error));
@@ -234,7 +234,7 @@ static void nothing_in_the_file_is_trusted(void **state)
  */
 static void a_version_1_file_opens_whole(void **state)
 {
-	struct sim_error error;
+	struct nor_error error = { 0 };
 	struct raw raw = { .sim = sim_peek(test_fixture("bench-v1.sim").text, &error) };
 	struct sim_run run;
 
@@ -271,10 +271,10 @@ static void a_long_run_is_checkpointed_under_the_lock(void **state)
 {
 	struct test_path path = test_scratch("long.sim");
 	struct raw raw = create_sst26(path.text);
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	(void)state;
-	assert_refused(path.text, SIM_ERROR_BUSY, "in use");
+	assert_refused(path.text, NOR_REASON_SIM_BUSY, "in use");
 	raw_start_mpsse(&raw, 0);
 	raw_expect(&raw, BYTES(UNLOCK, PROGRAM(0, 0x42), IDLE(1000), READ_STATUS), BYTES(0x00));
 
@@ -284,7 +284,7 @@ static void a_long_run_is_checkpointed_under_the_lock(void **state)
 		usleep(20000);
 		raw_write(&raw, BYTES(SEND_NOW));
 	}
-	assert_refused(path.text, SIM_ERROR_BUSY, "in use");
+	assert_refused(path.text, NOR_REASON_SIM_BUSY, "in use");
 
 	struct raw copy = { .sim = sim_peek(path.text, &error) };
 
@@ -328,7 +328,7 @@ static void a_failed_save_is_reported(void **state)
 {
 	struct test_path folder = test_scratch("gone");
 	struct test_path path = test_scratch("gone/desk.sim");
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	(void)state;
 	assert_int_equal(mkdir(folder.text, 0700), 0);
@@ -337,7 +337,7 @@ static void a_failed_save_is_reported(void **state)
 
 	raw_set(&raw, "wp", "low");
 	assert_int_equal(unlink(path.text) | rmdir(folder.text), 0);
-	assert_false(sim_close(raw.sim, &error));
+	assert_false(sim_close(raw.sim, fresh(&error)));
 	assert_non_null(strstr(error.message, "cannot save"));
 }
 

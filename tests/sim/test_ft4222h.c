@@ -362,7 +362,7 @@ static void half_a_transaction_survives_in_the_file(void **state)
 {
 	const struct sim_recipe recipe = { .chip = RAW_CHIP, .adapter = "ft4222h" };
 	struct test_path path = test_scratch("half.sim");
-	struct sim_error error;
+	struct nor_error error = { 0 };
 	struct raw raw = { .sim = sim_create(path.text, &recipe, &error) };
 	uint8_t expected[3000];
 	uint8_t actual[sizeof(expected)];

@@ -192,7 +192,7 @@ static size_t traced_size(const uint8_t *bytes, size_t length)
 {
 	struct raw raw = raw_new(NULL, NULL);
 	struct test_path path = test_scratch("uart.vcd");
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	assert_true(sim_trace_to(raw.sim, path.text, &error));
 	raw_open(&raw, 0, USB_OPEN_FTDI);

@@ -34,14 +34,14 @@ static void adapters_have_their_makers_identities(void **state)
 }
 
 static void assert_refused(struct raw *raw, struct usb_device_info device, uint8_t interface,
-			   enum adapter_fault_kind kind)
+			   enum nor_reason kind)
 {
 	struct usb_host *host = sim_usb_host(raw->sim);
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 
-	assert_null(host->ops->open(host, &device, interface, USB_OPEN_FTDI, &fault));
-	assert_int_equal(fault.kind, kind);
-	assert_true(kind != ADAPTER_DENIED || strstr(fault.detail, "\"6014\""));
+	assert_null(host->ops->open(host, &device, interface, USB_OPEN_FTDI, fresh(&fault)));
+	assert_int_equal(fault.reason, kind);
+	assert_true(kind != NOR_REASON_DENIED || strstr(fault.message, "\"6014\""));
 }
 
 static void opening_fails_for_a_named_reason(void **state)
@@ -54,17 +54,17 @@ static void opening_fails_for_a_named_reason(void **state)
 	raw_set(&raw, "port", "3-1.4");
 	assert_string_equal(raw_device(&raw).serial, "FT123");
 	assert_string_equal(raw_device(&raw).port, "3-1.4");
-	assert_refused(&raw, moved, 0, ADAPTER_ABSENT);
-	assert_refused(&raw, raw_device(&raw), 1, ADAPTER_BAD_REQUEST);
+	assert_refused(&raw, moved, 0, NOR_REASON_NO_ADAPTER);
+	assert_refused(&raw, raw_device(&raw), 1, NOR_REASON_BAD_CHOICE);
 	raw_set(&raw, "access", "denied");
 	assert_false(raw_device(&raw).accessible);
 	assert_string_equal(raw_device(&raw).serial, "");
-	assert_refused(&raw, raw_device(&raw), 0, ADAPTER_DENIED);
+	assert_refused(&raw, raw_device(&raw), 0, NOR_REASON_DENIED);
 	raw_set(&raw, "access", "busy");
-	assert_refused(&raw, raw_device(&raw), 0, ADAPTER_BUSY);
+	assert_refused(&raw, raw_device(&raw), 0, NOR_REASON_BUSY);
 	raw_set(&raw, "access", "off");
 	raw_open(&raw, 0, USB_OPEN_PLAIN);
-	assert_refused(&raw, raw_device(&raw), 0, ADAPTER_BUSY);
+	assert_refused(&raw, raw_device(&raw), 0, NOR_REASON_BUSY);
 	raw_end(&raw);
 }
 

@@ -37,7 +37,7 @@ static bool list_device(struct sim *sim, struct usb_device_info *info)
 {
 	static struct usb_device_info found[USB_MAX_DEVICES];
 	struct usb_host *host = sim_usb_host(sim);
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 	size_t count;
 
 	if (!host->ops->list(host, FTDI_VENDOR_ID, found, &count, &fault) || !count)
@@ -55,11 +55,11 @@ static void survey_interfaces(struct standin_device *device, struct sim *sim)
 	device->packet_size = HIGH_SPEED_PACKET_SIZE;
 	for (uint8_t i = 0; i < device->info.interface_count; i++) {
 		struct standin_interface *interface = &device->interfaces[i];
-		struct adapter_fault fault;
+		struct nor_error fault = { 0 };
 		struct usb_port *port =
 			host->ops->open(host, &device->info, i, USB_OPEN_PLAIN, &fault);
 
-		interface->taken_elsewhere = !port && fault.kind == ADAPTER_BUSY;
+		interface->taken_elsewhere = !port && fault.reason == NOR_REASON_BUSY;
 		interface->driver_bound = !interface->taken_elsewhere &&
 					  device->info.product_id != FT4222H_PRODUCT_ID;
 		if (port) {
@@ -89,7 +89,7 @@ static void choose_bus(struct standin_device *device)
 
 static bool add_device(char *path)
 {
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	if (device_count == STANDIN_MAX_DEVICES) {
 		complain("NORPROG_STANDIN names more than 32 files");
@@ -135,13 +135,13 @@ struct standin_device *standin_device_at(size_t index)
 
 int standin_hold(struct standin_device *device)
 {
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	if (!device->sim)
 		device->sim = sim_open(device->path, &error);
 	if (device->sim)
 		return LIBUSB_SUCCESS;
-	if (error.kind == SIM_ERROR_BUSY)
+	if (error.reason == NOR_REASON_SIM_BUSY)
 		return LIBUSB_ERROR_BUSY;
 	complain(error.message);
 	return LIBUSB_ERROR_IO;
@@ -149,7 +149,7 @@ int standin_hold(struct standin_device *device)
 
 int standin_open_port(struct standin_device *device, uint8_t interface, struct usb_port **port)
 {
-	struct adapter_fault fault;
+	struct nor_error fault = { 0 };
 	int result = standin_hold(device);
 
 	if (result)
@@ -160,13 +160,13 @@ int standin_open_port(struct standin_device *device, uint8_t interface, struct u
 	*port = host->ops->open(host, &device->info, interface, USB_OPEN_PLAIN, &fault);
 	if (*port)
 		return LIBUSB_SUCCESS;
-	switch (fault.kind) {
-	case ADAPTER_BUSY:
+	switch (fault.reason) {
+	case NOR_REASON_BUSY:
 		return LIBUSB_ERROR_BUSY;
-	case ADAPTER_DENIED:
+	case NOR_REASON_DENIED:
 		return LIBUSB_ERROR_ACCESS;
-	case ADAPTER_ABSENT:
-	case ADAPTER_UNPLUGGED:
+	case NOR_REASON_NO_ADAPTER:
+	case NOR_REASON_UNPLUGGED:
 		return LIBUSB_ERROR_NO_DEVICE;
 	default:
 		return LIBUSB_ERROR_IO;
@@ -193,7 +193,7 @@ __attribute__((destructor)) static void save_at_exit(void)
 {
 	STANDIN_LOCKED;
 	const char *report = getenv("NORPROG_STANDIN_REPORT");
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	for (size_t i = 0; i < device_count; i++)
 		drop_claims(&devices[i]);
@@ -202,6 +202,7 @@ __attribute__((destructor)) static void save_at_exit(void)
 	for (size_t i = 0; i < device_count; i++) {
 		if (!sim_close(devices[i].sim, &error))
 			complain(error.message);
+		nor_error_clear(&error);
 		devices[i].sim = NULL;
 	}
 }

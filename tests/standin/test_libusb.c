@@ -282,17 +282,17 @@ static void each_thread_lives_in_the_time_of_its_sim(void **state)
 
 static bool build_sims(char *list, size_t size)
 {
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	for (size_t i = 0; i < DEVICE_COUNT; i++) {
 		const struct sim_recipe recipe = { .chip = "SST26WF016B",
 						   .adapter = devices[i].adapter };
 		struct test_path path = test_scratch("%zu.sim", i);
-		struct sim *sim = sim_create(path.text, &recipe, &error);
+		struct sim *sim = sim_create(path.text, &recipe, fresh(&error));
 		bool built = sim && (!devices[i].key ||
-				     sim_set(sim, devices[i].key, devices[i].value, &error));
+				     sim_set(sim, devices[i].key, devices[i].value, fresh(&error)));
 
-		if (!sim_close(sim, &error) || !built) {
+		if (!sim_close(sim, fresh(&error)) || !built) {
 			fprintf(stderr, "%s\n", error.message);
 			return false;
 		}

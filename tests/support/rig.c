@@ -22,7 +22,7 @@ static enum nor_stop stop_wanted(void *user)
 void rig_build(struct rig *rig, struct sim_recipe recipe)
 {
 	static unsigned built;
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	*rig = (struct rig){
 		.context = { .user = rig, .message = collect_warning, .stop_wanted = stop_wanted },
@@ -39,7 +39,7 @@ void rig_build(struct rig *rig, struct sim_recipe recipe)
 
 void rig_set(struct rig *rig, const char *key, const char *value)
 {
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	assert_ok(sim_set(rig->sim, key, value, &error), &error);
 }
@@ -62,14 +62,14 @@ uint32_t rig_size(struct rig *rig)
 static bool try_open_adapter(struct rig *rig)
 {
 	const struct adapter_choice any = { 0 };
-	struct adapter_fault fault;
 	enum adapter_board board;
 
 	if (rig->adapter)
 		return true;
-	assert_true(adapter_board_parse(sim_recipe(rig->sim)->board, &board, &fault));
-	rig->adapter = adapter_open(sim_usb_host(rig->sim), &any, board, NOR_SAFE_CLOCK_HZ, &fault);
-	return rig->adapter || nor_fail_adapter(&rig->error, &fault);
+	assert_true(adapter_board_parse(sim_recipe(rig->sim)->board, &board, &rig->error));
+	rig->adapter =
+		adapter_open(sim_usb_host(rig->sim), &any, board, NOR_SAFE_CLOCK_HZ, &rig->error);
+	return rig->adapter != NULL;
 }
 
 void rig_open_adapter(struct rig *rig)
@@ -79,6 +79,7 @@ void rig_open_adapter(struct rig *rig)
 
 bool rig_try_open(struct rig *rig)
 {
+	nor_error_clear(&rig->error);
 	rig->device_open =
 		try_open_adapter(rig) && nor_device_open(&rig->device, &rig->context, rig->adapter,
 							 &rig->options, &rig->error);
@@ -92,11 +93,12 @@ void rig_open(struct rig *rig)
 
 bool rig_try_close(struct rig *rig)
 {
-	struct adapter_fault fault;
-	bool closed = !rig->device_open || nor_device_close(&rig->device, &rig->error);
+	struct nor_error error = { 0 };
+	bool closed = !rig->device_open || nor_device_close(&rig->device, &error);
 
-	if (rig->adapter && !adapter_close(rig->adapter, &fault) && closed)
-		closed = nor_fail_adapter(&rig->error, &fault);
+	closed &= adapter_close(rig->adapter, &error);
+	if (!closed)
+		rig->error = error;
 	rig->device_open = false;
 	rig->adapter = NULL;
 	return closed;
@@ -123,7 +125,7 @@ void rig_finish(struct rig *rig)
 
 void rig_discard(struct rig *rig)
 {
-	struct sim_error error;
+	struct nor_error error = { 0 };
 
 	rig_try_close(rig);
 	assert_ok(sim_close(rig->sim, &error), &error);

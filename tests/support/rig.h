@@ -1,7 +1,7 @@
 /* A simulator in memory with the real adapter code and engine on it. Every call asserts success. */
 #pragma once
 
-#include "core/device.h"
+#include "core/device/device.h"
 #include "sim/sim.h"
 #include "tests/support/testing.h"
 

@@ -10,8 +10,16 @@
 #include <cmocka.h>
 
 #include "base/buffer.h"
+#include "base/error.h"
 #include "base/random.h"
 #include "base/util.h"
+
+/* The first error wins, so one that serves several failing calls is cleared for each. */
+static inline struct nor_error *fresh(struct nor_error *error)
+{
+	nor_error_clear(error);
+	return error;
+}
 
 /* NORPROG_THOROUGH=1 asks for the exhaustive form of a test. */
 bool test_is_thorough(void);

@@ -1,0 +1,114 @@
+#include "core/device/clock.h"
+
+#include <string.h>
+
+#include "base/number.h"
+#include "core/device/device.h"
+
+/*
+ * 64 copies are 65536 bits, which show an error rate of one in ten thousand all but surely.
+ * Slow links get fewer, since the trial is paid for by every command. A clock that was stepped
+ * down to gets them all: among many unsound ones, one might pass a short trial by luck.
+ */
+#define MOST_COPIES 64
+#define FEWEST_COPIES 16
+#define TRIAL_NS (4 * NS_PER_MS)
+
+bool nor_clock_set(struct nor_device *device, uint32_t limit_hz, struct nor_error *error)
+{
+	uint32_t clock_hz = adapter_clock_at_most(device->adapter, limit_hz);
+
+	if (!clock_hz)
+		return nor_fail(error, NOR_ERR_USAGE, "ask for a faster --clock",
+				"the %s has no clock as slow as %s",
+				adapter_listing(device->adapter)->type,
+				number_format_frequency(limit_hz).text);
+	if (clock_hz != device->clock_hz && !adapter_set_clock(device->adapter, clock_hz, error))
+		return false;
+	device->clock_hz = clock_hz;
+	return true;
+}
+
+static bool fail_unsound(struct nor_error *error, uint32_t clock_hz)
+{
+	return nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
+			"the link is unsound at %s: the chip does not read the same every time",
+			number_format_frequency(clock_hz).text);
+}
+
+static bool try_clock(struct nor_device *device, uint32_t limit_hz, const uint8_t *reference,
+		      size_t fewest_copies, bool *sound, struct nor_error *error)
+{
+	uint8_t patterns[MOST_COPIES][NOR_PATTERN_BYTES];
+
+	if (!nor_clock_set(device, limit_hz, error))
+		return false;
+
+	uint64_t ns_per_kib = MAX(device->driver->costs(device).read_ns_per_kib, 1U);
+	size_t copies = (size_t)(TRIAL_NS * KIB(1) / ns_per_kib / NOR_PATTERN_BYTES);
+
+	copies = MIN(MAX(copies, fewest_copies), (size_t)MOST_COPIES);
+	if (!device->protocol->read_pattern(device, (uint8_t *)patterns, copies, error))
+		return false;
+	*sound = true;
+	for (size_t i = 0; i < copies; i++)
+		*sound &= memcmp(patterns[i], reference, NOR_PATTERN_BYTES) == 0;
+	return true;
+}
+
+static bool search(struct nor_device *device, uint32_t top_hz, const uint8_t *reference,
+		   struct nor_error *error)
+{
+	uint32_t slow_hz = device->clock_hz;
+	bool sound = false;
+
+	for (uint32_t limit_hz = top_hz; !sound; limit_hz = device->clock_hz / 10 * 9) {
+		if (!try_clock(device, MAX(limit_hz, slow_hz), reference, FEWEST_COPIES, &sound,
+			       error))
+			return false;
+		if (sound && limit_hz < top_hz &&
+		    !try_clock(device, device->clock_hz, reference, MOST_COPIES, &sound, error))
+			return false;
+		if (!sound && device->clock_hz <= slow_hz)
+			return fail_unsound(error, device->clock_hz);
+	}
+	if (device->clock_hz < top_hz)
+		nor_say(device->context, NOR_WARNING,
+			"reads are not repeatable at %s, so the clock is %s; shorter wires may "
+			"allow more",
+			number_format_frequency(top_hz).text,
+			number_format_frequency(device->clock_hz).text);
+	return true;
+}
+
+bool nor_clock_settle(struct nor_device *device, const struct nor_device_options *options,
+		      struct nor_error *error)
+{
+	uint32_t slow_hz = device->clock_hz;
+	uint32_t top_hz =
+		adapter_clock_at_most(device->adapter, device->protocol->max_clock_hz(device));
+	uint8_t reference[2][NOR_PATTERN_BYTES];
+	bool sound = false;
+
+	if (!device->protocol->read_pattern(device, (uint8_t *)reference, 2, error))
+		return false;
+	if (memcmp(reference[0], reference[1], NOR_PATTERN_BYTES) != 0)
+		return fail_unsound(error, slow_hz);
+	if (!options->clock_hz)
+		return search(device, top_hz, reference[0], error);
+
+	if (!try_clock(device, MIN(options->clock_hz, top_hz), reference[0], FEWEST_COPIES, &sound,
+		       error))
+		return false;
+	if (device->clock_hz != options->clock_hz)
+		nor_say(device->context, NOR_NOTE,
+			"the clock is %s, the nearest below %s that adapter, board and chip allow",
+			number_format_frequency(device->clock_hz).text,
+			number_format_frequency(options->clock_hz).text);
+	if (sound)
+		return true;
+	if (!options->diagnose_clock)
+		return fail_unsound(error, device->clock_hz);
+	device->unreliable_clock_hz = device->clock_hz;
+	return nor_clock_set(device, slow_hz, error);
+}

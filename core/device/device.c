@@ -1,0 +1,209 @@
+#include "core/device/device.h"
+
+#include <string.h>
+#include <strings.h>
+
+#include "core/device/clock.h"
+
+/* The FTDI parts' own level, assumed where the user names no other. */
+#define USUAL_VIO_MV 3300
+#define LONG_WAIT_NS (5 * NS_PER_S)
+
+const struct nor_protocol *nor_protocol_of(struct adapter *adapter)
+{
+	return adapter_spi_bus(adapter) ? &nor_spi_protocol : &nor_parallel_protocol;
+}
+
+uint32_t nor_first_clock_hz(const struct nor_device_options *options)
+{
+	return options->clock_hz ? MIN(options->clock_hz, NOR_SAFE_CLOCK_HZ) : NOR_SAFE_CLOCK_HZ;
+}
+
+static bool fail_other_part(const struct nor_chip *found, const char *expected,
+			    struct nor_error *error)
+{
+	return nor_fail(error, NOR_ERR_CHIP, "check the part in the socket, or correct --chip",
+			"found %s (ID %s), not the %s that --chip names", found->name,
+			nor_id_format(found->bus, &found->id).text, expected);
+}
+
+static bool accept_part(struct nor_device *device, const struct nor_device_options *options,
+			struct nor_error *error)
+{
+	const struct nor_chip *expected = options->expected;
+
+	if (options->expected_name && strcasecmp(options->expected_name, device->chip.name) != 0)
+		return fail_other_part(&device->chip, options->expected_name, error);
+	if (!expected)
+		return true;
+	if (expected->bus != device->chip.bus || !nor_id_equal(&expected->id, &device->chip.id))
+		return fail_other_part(&device->chip, expected->name, error);
+	/* Of parts that share an ID, only the user can say which this is. */
+	memcpy(device->chip.name, expected->name, sizeof(device->chip.name));
+	return true;
+}
+
+/* Rescued bytes are matched to their chip by this, so one misreading must not pass. */
+static bool read_factory_id(struct nor_device *device, struct nor_error *error)
+{
+	const struct nor_secid_driver *secid = nor_secid_driver_of(device);
+	uint8_t again[NOR_MAX_FACTORY_ID_BYTES];
+	uint16_t length = device->chip.secid.factory_size;
+
+	device->factory_id_length = 0;
+	if (!secid || !length || length > sizeof(again))
+		return true;
+	if (!secid->read_factory_id(device, device->factory_id, error) ||
+	    !secid->read_factory_id(device, again, error))
+		return false;
+	if (memcmp(device->factory_id, again, length) != 0)
+		return nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
+				"the chip's factory ID reads differently each time");
+	if (!bytes_all_equal(again, length, 0xff) && !bytes_all_equal(again, length, 0))
+		device->factory_id_length = (uint8_t)length;
+	return true;
+}
+
+static bool open_at(struct nor_device *device, const struct nor_device_options *options,
+		    uint32_t slow_hz, struct nor_error *error)
+{
+	if (!nor_clock_set(device, slow_hz, error) || !device->protocol->attach(device, error))
+		return false;
+	if (accept_part(device, options, error) &&
+	    device->protocol->select_io(device, options->io, error) &&
+	    nor_clock_settle(device, options, error) && read_factory_id(device, error))
+		return true;
+	(void)nor_clock_set(device, slow_hz, NULL);
+	device->protocol->detach(device, false, NULL);
+	return false;
+}
+
+static void warn_of_supply(const struct nor_device *device, uint16_t vio_mv)
+{
+	const struct nor_chip *chip = &device->chip;
+	uint16_t level_mv = vio_mv ? vio_mv : USUAL_VIO_MV;
+
+	if (!chip->supply_max_mv ||
+	    (level_mv >= chip->supply_min_mv && level_mv <= chip->supply_max_mv))
+		return;
+	if (vio_mv)
+		nor_say(device->context, NOR_WARNING,
+			"the %s needs %g-%g V, but vio says that its lines carry %g V", chip->name,
+			chip->supply_min_mv / 1000.0, chip->supply_max_mv / 1000.0,
+			vio_mv / 1000.0);
+	else
+		nor_say(device->context, NOR_WARNING,
+			"the %s is a %.1f V part, and 3.3 V signals can damage it; once the levels "
+			"are right, say so with -a %s:vio=%.1f",
+			chip->name, (chip->supply_min_mv + chip->supply_max_mv) / 2000.0,
+			adapter_listing(device->adapter)->type,
+			(chip->supply_min_mv + chip->supply_max_mv) / 2000.0);
+}
+
+/* Noise shows at once; a chip that has used up a long wait would only use up another. */
+static bool may_be_noise(const struct nor_error *error, uint64_t spent_ns)
+{
+	return error->kind == NOR_ERR_CHIP ||
+	       (error->kind == NOR_ERR_OPERATION && spent_ns < LONG_WAIT_NS);
+}
+
+static bool open_at_any_clock(struct nor_device *device, const struct nor_device_options *options,
+			      struct nor_error *error)
+{
+	uint64_t start_ns = adapter_now_ns(device->adapter);
+	uint32_t first_hz = nor_first_clock_hz(options);
+	struct nor_error second = { 0 };
+
+	if (open_at(device, options, first_hz, error))
+		return true;
+	if (first_hz <= NOR_LAST_RESORT_CLOCK_HZ ||
+	    !may_be_noise(error, adapter_now_ns(device->adapter) - start_ns) ||
+	    (options->clock_hz && error->kind != NOR_ERR_CHIP))
+		return false;
+	if (open_at(device, options, NOR_LAST_RESORT_CLOCK_HZ, &second)) {
+		nor_error_clear(error);
+		return true;
+	}
+	/* There is a chip after all, and what was asked of the link is too much for it. */
+	if (error->kind == NOR_ERR_CHIP && second.kind == NOR_ERR_OPERATION && device->chip.name[0])
+		*error = second;
+	return false;
+}
+
+bool nor_device_open(struct nor_device *device, const struct nor_context *context,
+		     struct adapter *adapter, const struct nor_device_options *options,
+		     struct nor_error *error)
+{
+	*device = (struct nor_device){
+		.context = context,
+		.adapter = adapter,
+		.protocol = nor_protocol_of(adapter),
+		.refused_table = options->refused_table,
+	};
+	if (!open_at_any_clock(device, options, error))
+		return false;
+
+	warn_of_supply(device, options->vio_mv);
+	if (device->chip.caveat)
+		nor_say(context, NOR_WARNING, "%s: %s", device->chip.name, device->chip.caveat);
+	return true;
+}
+
+bool nor_device_check(struct nor_device *device, struct nor_error *error)
+{
+	struct nor_id id = { 0 };
+
+	if (!device->protocol->read_id(device, &id, error))
+		return false;
+	if (nor_id_equal(&id, &device->chip.id))
+		return true;
+	return nor_fail(error, NOR_ERR_OPERATION,
+			"check the clip or socket and the chip's supply, then repeat the command",
+			"the chip stopped answering: its ID was %s and now reads %s",
+			nor_id_format(device->chip.bus, &device->chip.id).text,
+			nor_id_format(device->chip.bus, &id).text);
+}
+
+bool nor_device_blame_absence(struct nor_device *device, struct nor_error *error)
+{
+	struct nor_error absence = { 0 };
+
+	if ((error->kind == NOR_ERR_PROTECTED || error->kind == NOR_ERR_MISMATCH) &&
+	    !nor_device_check(device, &absence))
+		*error = absence;
+	return false;
+}
+
+bool nor_device_close(struct nor_device *device, struct nor_error *error)
+{
+	bool present = nor_device_check(device, error);
+	bool detached = device->protocol->detach(device, device->sleep_at_close && present, error);
+
+	device->driver = NULL;
+	return present && detached;
+}
+
+void nor_device_sleep_at_close(struct nor_device *device)
+{
+	device->sleep_at_close = true;
+}
+
+bool nor_socket_is_filled(struct adapter *adapter, bool *filled, struct nor_error *error)
+{
+	struct nor_device socket = { .adapter = adapter };
+
+	return nor_clock_set(&socket, NOR_SAFE_CLOCK_HZ, error) &&
+	       nor_protocol_of(adapter)->sense_chip(adapter, filled, error);
+}
+
+bool nor_device_read_table(struct nor_device *device, struct byte_buffer *table,
+			   struct nor_error *error)
+{
+	return device->protocol->read_table(device, table, error) &&
+	       nor_device_check(device, error);
+}
+
+bool nor_device_reset(struct nor_device *device, struct nor_error *error)
+{
+	return device->protocol->reset(device, error) && nor_device_check(device, error);
+}

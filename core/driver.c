@@ -1,0 +1,45 @@
+#include "core/driver.h"
+
+const char *nor_io_name(enum nor_io io)
+{
+	static const char *const names[] = {
+		[NOR_IO_AUTO] = "auto", [NOR_IO_SINGLE] = "single", [NOR_IO_DUAL] = "dual",
+		[NOR_IO_QUAD] = "quad", [NOR_IO_SQI] = "sqi",	    [NOR_IO_X16] = "x16",
+	};
+
+	return names[io];
+}
+
+struct nor_io_lines nor_io_lines(enum nor_io io)
+{
+	if (io == NOR_IO_X16)
+		return (struct nor_io_lines){ "DQ", 16, true };
+	if (io == NOR_IO_QUAD || io == NOR_IO_SQI)
+		return (struct nor_io_lines){ "SIO", 4, false };
+	return (struct nor_io_lines){ "bit ", 8, false };
+}
+
+void nor_device_begin_change(struct nor_device *device)
+{
+	device->changed |= device->changing;
+	device->changing = true;
+}
+
+void nor_device_end_change(struct nor_device *device, bool taken_effect)
+{
+	device->changed |= taken_effect;
+	device->changing = false;
+}
+
+bool nor_device_has_changed(const struct nor_device *device)
+{
+	return device->changed || device->changing;
+}
+
+void nor_device_keep_refused_table(struct nor_device *device, const uint8_t *bytes, size_t length)
+{
+	if (!device->refused_table || !length)
+		return;
+	device->refused_table->length = 0;
+	(void)byte_buffer_append(device->refused_table, bytes, length);
+}

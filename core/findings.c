@@ -1,0 +1,108 @@
+#include "core/findings.h"
+
+#include <assert.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "base/format.h"
+
+/* Shorter runs of lines are listed one by one. */
+#define SHORTEST_RANGE 4
+
+void nor_findings_add_check(struct nor_findings *findings, const char *name,
+			    enum nor_check_result result, const char *format, ...)
+{
+	size_t at = findings->check_count++;
+	va_list args;
+
+	assert(at < NOR_MAX_CHECKS);
+	findings->checks[at].name = name;
+	findings->checks[at].result = result;
+	va_start(args, format);
+	vsnprintf(findings->checks[at].detail.text, sizeof(struct nor_sentence), format, args);
+	va_end(args);
+}
+
+void nor_findings_add_unproved(struct nor_findings *findings, const char *format, ...)
+{
+	size_t at = findings->unproved_count++;
+	va_list args;
+
+	assert(at < NOR_MAX_UNPROVED);
+	va_start(args, format);
+	vsnprintf(findings->unproved[at].text, sizeof(struct nor_sentence), format, args);
+	va_end(args);
+}
+
+void nor_findings_suspect(struct nor_findings *findings, uint64_t lines)
+{
+	if (!findings->faults.count)
+		line_faults_add(&findings->faults, LINE_SUSPECT, lines);
+}
+
+bool nor_findings_are_certain(const struct nor_findings *findings)
+{
+	for (size_t i = 0; i < findings->faults.count; i++)
+		if (findings->faults.items[i].kind != LINE_SUSPECT)
+			return true;
+	return false;
+}
+
+PRINTF_LIKE(2, 3)
+static void append(struct nor_sentence *sentence, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	format_append_list(sentence->text, sizeof(sentence->text), format, args);
+	va_end(args);
+}
+
+static unsigned run_length(uint64_t lines, unsigned first)
+{
+	unsigned end = first + 1;
+
+	while (lines & LINE_BIT(end) && end != LINE_A0 && end != LINE_SIO0)
+		end++;
+	return end - first;
+}
+
+struct nor_sentence nor_describe_lines(uint64_t lines)
+{
+	struct nor_sentence list = { "" };
+
+	for (unsigned line = 0; line < LINE_COUNT; line++) {
+		if (!(lines & LINE_BIT(line)))
+			continue;
+		append(&list, "%s%s", list.text[0] ? ", " : "", line_name(line).text);
+		if (run_length(lines, line) >= SHORTEST_RANGE) {
+			line += run_length(lines, line) - 1;
+			append(&list, "-%s", line_name(line).text);
+		}
+	}
+	return list;
+}
+
+struct nor_sentence nor_describe_line_fault(const struct line_fault *fault)
+{
+	static const char *const predicates[] = {
+		[LINE_STUCK_LOW] = "is stuck low",
+		[LINE_STUCK_HIGH] = "is stuck high, or open",
+		[LINE_DEAD] = "has no effect: it is stuck or open",
+		[LINE_SHORTED] = "are shorted",
+		[LINE_SWAPPED] = "are swapped",
+	};
+	uint64_t others = fault->lines & (fault->lines - 1);
+	struct nor_sentence sentence = { "" };
+
+	if (fault->kind == LINE_SUSPECT) {
+		append(&sentence, "%s%s may be at fault", others ? "any of " : "",
+		       nor_describe_lines(fault->lines).text);
+		return sentence;
+	}
+	append(&sentence, "%s", nor_describe_lines(fault->lines ^ others).text);
+	if (others)
+		append(&sentence, " and %s", nor_describe_lines(others).text);
+	append(&sentence, " %s", predicates[fault->kind]);
+	return sentence;
+}

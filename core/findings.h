@@ -1,0 +1,52 @@
+/* What a self-test has found so far, and the words for it. */
+#pragma once
+
+#include "core/driver.h"
+
+#define NOR_MAX_CHECKS 6
+#define NOR_MAX_UNPROVED 6
+#define NOR_MAX_ERASED_RANGES 32
+
+enum nor_check_result {
+	NOR_CHECK_PASSED,
+	NOR_CHECK_FAILED,
+	NOR_CHECK_SKIPPED,
+};
+
+struct nor_sentence {
+	char text[256];
+};
+
+/* Starts zeroed, and is filled in as far as the test got. */
+struct nor_findings {
+	size_t check_count;
+	struct {
+		const char *name; /* static: "adapter", "board", "chip", "wiring" or "array" */
+		enum nor_check_result result;
+		struct nor_sentence detail;
+	} checks[NOR_MAX_CHECKS];
+
+	/* Every fault but LINE_SUSPECT fails the test. */
+	struct line_faults faults;
+	uint64_t working_lines; /* seen to reach the chip at both levels */
+	size_t unproved_count;
+	struct nor_sentence unproved[NOR_MAX_UNPROVED];
+
+	/* In address order: what --destructive has erased, or in a dry run would. */
+	size_t erased_count;
+	struct nor_range erased[NOR_MAX_ERASED_RANGES];
+};
+
+void nor_findings_add_check(struct nor_findings *findings, const char *name,
+			    enum nor_check_result result, const char *format, ...)
+	PRINTF_LIKE(4, 5);
+void nor_findings_add_unproved(struct nor_findings *findings, const char *format, ...)
+	PRINTF_LIKE(2, 3);
+/* Keeps the first suspects that it is given. */
+void nor_findings_suspect(struct nor_findings *findings, uint64_t lines);
+bool nor_findings_are_certain(const struct nor_findings *findings);
+
+/* "A0-A3, A7". */
+struct nor_sentence nor_describe_lines(uint64_t lines);
+/* "DQ3 is stuck low". */
+struct nor_sentence nor_describe_line_fault(const struct line_fault *fault);

@@ -1,0 +1,82 @@
+/* The state of a chip's protection, in the same words for every family. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/error.h"
+#include "chips/chip.h"
+
+enum nor_lock_cause {
+	NOR_LOCK_VOLATILE = 1 << 0,
+	NOR_LOCK_NONVOLATILE = 1 << 1,
+	NOR_LOCK_PERMANENT = 1 << 2,
+	NOR_LOCK_WP_PIN = 1 << 3,
+};
+
+struct nor_lock_block {
+	struct nor_range range;
+	uint8_t write_locked_by; /* nor_lock_cause bits */
+	bool read_locked;	 /* always volatile; the block reads as zeros */
+	bool can_read_lock;
+	bool locked_in_part; /* the write lock may cover less than the block */
+	/*
+	 * For a driver whose lock is more than a bit: what it needs to set this one again just as
+	 * it was. The engine stores it with a lifted lock. 0 asks for the whole block.
+	 */
+	uint32_t setting;
+};
+
+#define NOR_MAX_REGISTERS 4
+#define NOR_MAX_FIELDS 10
+
+struct nor_register {
+	const char *name; /* static, in lower case: a JSON key */
+	char hex[48];
+	uint8_t field_count;
+	struct {
+		const char *name; /* likewise */
+		uint32_t value;
+		const char *meaning; /* static: what this value means */
+	} fields[NOR_MAX_FIELDS];
+};
+
+enum nor_lock_mode {
+	NOR_MODE_NONE, /* the part has no such modes */
+	NOR_MODE_UNCHOSEN,
+	NOR_MODE_PASS_THROUGH,
+	NOR_MODE_PASSWORD,
+};
+
+struct nor_locks {
+	struct nor_lock_block *blocks; /* in address order, covering the chip */
+	size_t count;
+	/* Set before the driver reads: it is to try no lock, so any cause may show as volatile. */
+	bool without_causes;
+	bool frozen;	     /* lock-down, or the global lock */
+	bool wp_pin_enabled; /* WP#, when low, holds the locks themselves */
+	bool held_by_wp;     /* and it has been seen to do so now */
+	/* Some block is locked for good, or the one chance to do so is spent. */
+	bool permanent_used;
+	bool locked_at_power_up;
+	enum nor_lock_mode mode;
+	const char *doubt; /* static: what the chip would not let us tell apart, or NULL */
+	uint8_t register_count;
+	struct nor_register registers[NOR_MAX_REGISTERS];
+};
+
+/* One unlocked block for each of the chip's lock map. */
+bool nor_locks_new(struct nor_locks *locks, const struct nor_chip *chip, struct nor_error *error);
+bool nor_locks_copy(struct nor_locks *copy, const struct nor_locks *locks, struct nor_error *error);
+/* A zeroed one is harmless. */
+void nor_locks_free(struct nor_locks *locks);
+
+/* For drivers: adds a register with its bytes, most significant first, and then its fields. */
+struct nor_register *nor_locks_add_register(struct nor_locks *locks, const char *name,
+					    const uint8_t *bytes, size_t length);
+void nor_register_add_field(struct nor_register *reg, const char *name, uint32_t value,
+			    const char *meaning);
+
+/* The index of the block that holds `offset`; `count` if none does. */
+size_t nor_locks_find(const struct nor_locks *locks, uint32_t offset);

@@ -1,0 +1,22 @@
+/*
+ * An unaligned write is cut at its USB transfers by unplug, power cut, kill and a slipped clip,
+ * and then run again. In seeded trials the second run is cut too. The cells must then be exactly
+ * right, the locks as they should be, and the rescue file gone.
+ */
+#pragma once
+
+#include "tests/core/engine/cuts.h"
+
+#define EVERY_TRANSFER UINT32_MAX
+
+struct sweep_place {
+	const char *name;
+	struct sim_recipe recipe;
+	enum nor_io io;
+	/* Cuts of each kind in each phase (opening, comparing, saving, ...), or EVERY_TRANSFER. */
+	uint32_t cuts;
+	uint32_t thorough_cuts;
+};
+
+/* Makes each place a cmocka test. */
+int run_sweeps(const struct sweep_place *places, size_t count);

@@ -1,0 +1,2 @@
+area_support = files('support.c')
+c_tests = ['healthy', 'lines', 'link', 'writing']

@@ -1,0 +1,2 @@
+c_tests = ['generic', 'locks', 'modes', 'raw', 'recovery', 'waiting']
+area_support = files('steps.c')

@@ -1,0 +1,171 @@
+/* Waiting for writes: what it costs in simulated time, and how it ends when the chip does not. */
+#include <string.h>
+
+#include "tests/core/spi/steps.h"
+
+#define PAGE 256
+#define PAGES 16
+
+static const uint8_t zeros[PAGES * PAGE];
+
+static void open_unlocked(struct rig *rig, const char *adapter, const char *timing)
+{
+	rig_build(rig, (struct sim_recipe){ .chip = PART, .adapter = adapter });
+	rig_set(rig, "timing", timing);
+	rig_open(rig);
+	set_all_locks(rig, 0);
+}
+
+static bool program(struct rig *rig, uint32_t offset, const uint8_t *data, uint32_t length)
+{
+	return rig->device.driver->program(&rig->device, offset, data, length, fresh(&rig->error));
+}
+
+static bool erase_first_sector(struct rig *rig)
+{
+	return rig->device.driver->erase(&rig->device, &rig->device.chip.erasers[0], 0,
+					 fresh(&rig->error));
+}
+
+static uint64_t sim_us(struct rig *rig)
+{
+	return adapter_now_ns(rig->adapter) / NS_PER_US;
+}
+
+static void waits_follow_the_chip(void **state)
+{
+	static const struct {
+		const char *timing;
+		uint64_t page_us, erase_us;
+	} cases[] = { { "typical", 1015, 18000 }, { "max", 1500, 25000 } };
+	/* Sending a page takes 70 us, and the host hears only every 125. */
+	const uint64_t allowance_us = 130;
+	struct rig rig;
+
+	(void)state;
+	for (size_t n = 0; n < ADAPTER_COUNT * ARRAY_LEN(cases); n++) {
+		size_t i = n / ADAPTER_COUNT;
+
+		open_unlocked(&rig, adapter_names[n % ADAPTER_COUNT], cases[i].timing);
+		assert_ok(program(&rig, 0, zeros, sizeof(zeros)), &rig.error);
+		for (size_t lesson = 0; lesson < 4; lesson++)
+			assert_ok(erase_first_sector(&rig), &rig.error);
+
+		uint64_t start_us = sim_us(&rig);
+
+		assert_ok(program(&rig, 0, zeros, sizeof(zeros)), &rig.error);
+		assert_in_range((sim_us(&rig) - start_us) / PAGES, cases[i].page_us,
+				cases[i].page_us + allowance_us);
+		start_us = sim_us(&rig);
+		assert_ok(erase_first_sector(&rig), &rig.error);
+		assert_in_range(sim_us(&rig) - start_us, cases[i].erase_us,
+				cases[i].erase_us + cases[i].erase_us / 25);
+		rig_finish(&rig);
+	}
+}
+
+static void a_quad_page_costs_no_change_of_lanes(void **state)
+{
+	struct rig rig;
+
+	(void)state;
+	rig_build(&rig, (struct sim_recipe){ .chip = PART, .adapter = "ft4222h" });
+	rig.options.io = NOR_IO_QUAD;
+	rig_open(&rig);
+	set_all_locks(&rig, 0);
+	assert_ok(program(&rig, 0, zeros, PAGE), &rig.error);
+
+	uint64_t start_us = sim_us(&rig);
+
+	assert_ok(program(&rig, PAGE, zeros, sizeof(zeros)), &rig.error);
+	assert_in_range((sim_us(&rig) - start_us) / PAGES, 1015, 1250);
+	rig_finish(&rig);
+}
+
+static void a_slow_host_is_no_timeout(void **state)
+{
+	static const char *const delays[] = { "1ms", "300ms" };
+	struct rig rig;
+
+	(void)state;
+	for (size_t n = 0; n < ADAPTER_COUNT * ARRAY_LEN(delays); n++) {
+		open_unlocked(&rig, adapter_names[n % ADAPTER_COUNT], "max");
+		rig_set(&rig, "usb-delay", delays[n / ADAPTER_COUNT]);
+		assert_round_trip(&rig, KIB(4) - 300, 600);
+		assert_ok(rig.device.driver->erase_chip(&rig.device, &rig.error), &rig.error);
+		assert_true(bytes_all_equal(rig_array(&rig), KIB(8), 0xff));
+		rig_finish(&rig);
+	}
+}
+
+static void erased_bytes_are_not_sent(void **state)
+{
+	uint8_t data[3 * PAGE];
+	struct rig rig;
+
+	(void)state;
+	memset(data, 0xff, sizeof(data));
+	memset(data + PAGE + 10, 0, 5);
+	open_unlocked(&rig, "ft232h", "typical");
+	assert_ok(program(&rig, 0, data, sizeof(data)), &rig.error);
+	assert_memory_equal(rig_array(&rig), data, sizeof(data));
+	assert_int_equal(sim_counters(rig.sim)->programs, 1);
+	assert_int_equal(sim_counters(rig.sim)->array_bytes_programmed, 5);
+	rig_finish(&rig);
+}
+
+static void a_refused_write_leaves_writes_disabled(void **state)
+{
+	struct rig rig;
+
+	(void)state;
+	rig_build(&rig, (struct sim_recipe){ .chip = PART });
+	rig_open(&rig);
+	assert_ok(program(&rig, 0, zeros, PAGE), &rig.error);
+	rig_close(&rig);
+	assert_replies(&rig, "05,r1 03000000,r1", "00 ff");
+	rig_finish(&rig);
+}
+
+static void a_failed_wait_is_named_and_no_command_follows(void **state)
+{
+	static const struct {
+		const char *key, *value, *message;
+	} cases[] = {
+		{ "busy", "stuck", "still busy" },
+		{ "socket", "empty", "stopped answering" },
+	};
+	struct rig rig;
+
+	(void)state;
+	for (size_t n = 0; n < ADAPTER_COUNT * ARRAY_LEN(cases); n++) {
+		size_t i = n / ADAPTER_COUNT;
+
+		open_unlocked(&rig, adapter_names[n % ADAPTER_COUNT], "typical");
+		rig_set(&rig, cases[i].key, cases[i].value);
+
+		uint64_t start_us = sim_us(&rig);
+
+		assert_false(erase_first_sector(&rig));
+		assert_failure(&rig, NOR_ERR_OPERATION, cases[i].message);
+		assert_in_range(sim_us(&rig) - start_us, 25000, 200000);
+		assert_false(program(&rig, 0, zeros, PAGE));
+		assert_false(rig_try_close(&rig));
+		assert_failure(&rig, NOR_ERR_OPERATION, cases[i].message);
+		rig_finish(&rig);
+	}
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(waits_follow_the_chip),
+		cmocka_unit_test(a_quad_page_costs_no_change_of_lanes),
+		cmocka_unit_test(a_slow_host_is_no_timeout),
+		cmocka_unit_test(erased_bytes_are_not_sent),
+		cmocka_unit_test(a_refused_write_leaves_writes_disabled),
+		cmocka_unit_test(a_failed_wait_is_named_and_no_command_follows),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

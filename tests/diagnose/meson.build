@@ -1,3 +1,0 @@
-area_support = files('support.c')
-c_tests = ['healthy', 'lines', 'link', 'writing']
-cli_tests = ['commands', 'trace']

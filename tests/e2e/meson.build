@@ -1,0 +1,1 @@
+cli_tests = ['image', 'rescue', 'selftest', 'sim', 'spi', 'tables', 'trace', 'traffic', 'write']

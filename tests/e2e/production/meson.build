@@ -1,0 +1,1 @@
+cli_tests = ['allocator', 'gang', 'job', 'loop']

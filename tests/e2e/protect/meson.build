@@ -1,0 +1,1 @@
+cli_tests = ['locks', 'one_way', 'password', 'secid', 'siblings', 'writes']

@@ -1,3 +1,0 @@
-area_support = files('cuts.c', 'property.c', 'support.c', 'sweep.c')
-c_tests = ['cuts_serial', 'cuts_x16', 'mishaps', 'parts', 'plan', 'tables']
-cli_tests = ['commands', 'rescue']

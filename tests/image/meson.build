@@ -1,3 +1,0 @@
-c_tests = ['sparse', 'text', 'records', 'containers', 'samples', 'layout', 'compose', 'save']
-area_support = files('support.c')
-cli_tests = ['command']

@@ -1,2 +1,0 @@
-c_tests = ['formats', 'records']
-cli_tests = ['job', 'supply', 'gang', 'loop']

@@ -1,2 +1,0 @@
-c_tests = ['secrets']
-cli_tests = ['locks', 'one_way', 'password', 'secid', 'siblings', 'writes']

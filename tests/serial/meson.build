@@ -1,3 +1,0 @@
-c_tests = ['generic', 'locks', 'modes', 'raw', 'recovery', 'waiting']
-area_support = files('steps.c')
-cli_tests = ['commands']

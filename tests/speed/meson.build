@@ -1,1 +1,0 @@
-cli_tests = ['traffic']
