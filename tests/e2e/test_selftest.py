@@ -9,22 +9,22 @@ DATA = random_bytes(SIZE)
 
 
 class Faulty(Case):
-    def faulty(self, chip, *faults, options=(), holding=None, name="bench.sim"):
-        bench = self.bench(chip, *options, holding=holding, name=name)
+    def faulty(self, chip, *faults, options=(), holding=None, name="chip.sim"):
+        sim = self.sim(chip, *options, holding=holding, name=name)
         if faults:
-            self.json(*bench, "sim", "set", *faults)
-        return bench
+            self.json(*sim, "sim", "set", *faults)
+        return sim
 
 
 class DeadLine(Faulty):
     def test_a_dump_through_a_dead_upper_data_line_names_it(self):
-        bench = self.faulty(X16, "stuck=DQ12:1", holding=DATA)
-        result = self.json(*bench, "read", "dump.bin", "--offset", 1, "--length", "4K")
+        sim = self.faulty(X16, "stuck=DQ12:1", holding=DATA)
+        result = self.json(*sim, "read", "dump.bin", "--offset", 1, "--length", "4K")
         self.assertIn("DQ12 is 1 in every word", " ".join(result["warnings"]))
 
 
 class Selftest(Faulty):
-    def test_a_sound_bench_says_what_is_not_proved(self):
+    def test_a_sound_simulator_says_what_is_not_proved(self):
         result = self.json(*self.faulty(X16), "selftest")
         self.assertEqual([(check["name"], check["result"]) for check in result["checks"]],
                          [("adapter", "passed"), ("board", "passed"), ("chip", "passed"),
@@ -34,21 +34,21 @@ class Selftest(Faulty):
         self.assertIn("that the chip is wired to DQ8-DQ15, A15, A16", result["unproved"])
 
     def test_a_dry_run_lists_what_the_test_then_overwrites(self):
-        bench = self.faulty(X16, holding=DATA)
-        planned = self.json(*bench, "selftest", "--destructive", "--dry-run")
+        sim = self.faulty(X16, holding=DATA)
+        planned = self.json(*sim, "selftest", "--destructive", "--dry-run")
         self.assertFalse(planned["chip_changed"])
-        self.assertSameBytes(self.array(bench), DATA)
-        done = self.json(*bench, "selftest", "--destructive")
+        self.assertSameBytes(self.array(sim), DATA)
+        done = self.json(*sim, "selftest", "--destructive")
         self.assertTrue(done["chip_changed"])
         self.assertEqual(done["overwritten"], planned["overwritten"])
         expected = bytearray(DATA)
         for place in done["overwritten"]:
             expected[place["offset"]:place["offset"] + place["size"]] = b"\xff" * place["size"]
-        self.assertSameBytes(self.array(bench), expected)
+        self.assertSameBytes(self.array(sim), expected)
 
     def test_faults_are_named_in_json_and_text(self):
-        bench = self.faulty(X16, "stuck=DQ3:1", "short=A3:A4", options=("-b", "mcp23s17"))
-        result = self.json(*bench, "selftest", fails="operation")
+        sim = self.faulty(X16, "stuck=DQ3:1", "short=A3:A4", options=("-b", "mcp23s17"))
+        result = self.json(*sim, "selftest", fails="operation")
         self.assertEqual(result["faults"], [
             {"kind": "stuck", "lines": ["DQ3"], "level": 1,
              "message": "DQ3 is stuck high, or open"},
@@ -60,12 +60,12 @@ class Selftest(Faulty):
         self.assertIn(b"error: A16 has no effect", done.stderr)
 
     def test_unwired_quad_lines_fail_only_where_they_are_needed(self):
-        bench = self.faulty(SERIAL, "quad-wired=no")
-        result = self.json(*bench, "selftest")
+        sim = self.faulty(SERIAL, "quad-wired=no")
+        result = self.json(*sim, "selftest")
         self.assertEqual([(fault["kind"], fault["lines"]) for fault in result["faults"]],
                          [("suspect", ["SIO2", "SIO3"])])
         self.assertIn("SIO2, SIO3", result["warnings"][0])
-        self.json(*bench, "--io", "sqi", "selftest", fails="operation")
+        self.json(*sim, "--io", "sqi", "selftest", fails="operation")
 
     def test_another_part_than_named_is_no_wiring_fault(self):
         result = self.json(*self.faulty(X16), "-c", "SST39VF400A", "selftest", "--destructive",
@@ -74,12 +74,12 @@ class Selftest(Faulty):
 
 
 class NoChip(Faulty):
-    def assertRefused(self, bench, *options):
-        written = self.json(*bench, *options, "write", self.file("new.bin", DATA[:KIB]),
+    def assertRefused(self, sim, *options):
+        written = self.json(*sim, *options, "write", self.file("new.bin", DATA[:KIB]),
                             fails="chip")
         self.assertIn("--board", written["error"]["advice"])
         self.assertEqual(written["bench"]["programs"], 0)
-        tested = self.json(*bench, *options, "selftest", "--destructive", fails="chip")
+        tested = self.json(*sim, *options, "selftest", "--destructive", fails="chip")
         self.assertLessEqual({fault["kind"] for fault in tested["faults"]}, {"suspect"})
         return written["error"]["message"]
 
@@ -88,36 +88,37 @@ class NoChip(Faulty):
                                 ("ft4222h", ("spi", "mcp23s17"))):
             for board in boards:
                 with self.subTest(adapter=adapter, board=board):
-                    bench = self.faulty(SERIAL if board == "spi" else X16, holding=DATA[::-1],
-                                        options=("-a", adapter, "-b", board),
-                                        name=f"{adapter}-{board}.sim")
+                    sim = self.faulty(SERIAL if board == "spi" else X16, holding=DATA[::-1],
+                                      options=("-a", adapter, "-b", board),
+                                      name=f"{adapter}-{board}.sim")
                     for wrong in set(boards) - {board}:
-                        message = self.assertRefused(bench, "-b", wrong)
+                        message = self.assertRefused(sim, "-b", wrong)
                         if (board, wrong) == ("shift", "spi"):
                             self.assertIn("the ID reads 000000", message)
-                    self.json(*bench, "sim", "set", "socket=empty")
-                    self.assertIn("ffffff", self.assertRefused(bench))
-                    self.assertSameBytes(self.array(bench)[:SIZE], DATA[::-1])
+                    self.json(*sim, "sim", "set", "socket=empty")
+                    self.assertIn("ffffff", self.assertRefused(sim))
+                    self.assertSameBytes(self.array(sim)[:SIZE], DATA[::-1])
 
     def test_an_unknown_id_is_shown(self):
-        bench = self.bench("generic-spi", traits=("id=123456", "sfdp=none", "size=128K"))
-        self.assertIn("ID 123456", self.json(*bench, "probe", fails="chip")["error"]["message"])
+        sim = self.sim("generic-spi", traits=("id=123456", "sfdp=none", "size=128K"))
+        self.assertIn("ID 123456", self.json(*sim, "probe", fails="chip")["error"]["message"])
 
     def test_an_id_that_does_not_answer_is_not_taken_for_a_strangers(self):
         result = self.json(*self.faulty("SST39VF801C", "stuck=A8:0"), "probe", fails="chip")
         self.assertIn("a CFI table but no ID", result["error"]["message"])
 
     def test_a_low_voltage_part_is_warned_of_until_vio_says_so(self):
-        bench = self.faulty("SST26WF016B")
-        self.assertIn("1.8 V part", self.json(*bench, "probe")["warnings"][0])
-        self.assertEqual(self.json(*bench, "-a", "ft232h:vio=1.8", "probe")["warnings"], [])
-        self.assertIn("carry 3.3 V", self.json(*bench, "-a", "ft232h:vio=3.3", "probe")["warnings"][0])
+        sim = self.faulty("SST26WF016B")
+        self.assertIn("1.8 V part", self.json(*sim, "probe")["warnings"][0])
+        self.assertEqual(self.json(*sim, "-a", "ft232h:vio=1.8", "probe")["warnings"], [])
+        self.assertIn("carry 3.3 V",
+                      self.json(*sim, "-a", "ft232h:vio=3.3", "probe")["warnings"][0])
 
 
 class Reading(Faulty):
     def test_unstable_addresses_are_listed_and_no_file_is_left(self):
-        bench = self.faulty(SERIAL, "bit-errors-above=8M", holding=DATA)
-        result = self.json(*bench, "--clock", "30M", "read", "--verify", "--length", "8K",
+        sim = self.faulty(SERIAL, "bit-errors-above=8M", holding=DATA)
+        result = self.json(*sim, "--clock", "30M", "read", "--verify", "--length", "8K",
                            "out.bin", fails="operation")
         self.assertGreater(result["unstable"]["count"], 16)
         listed = result["unstable"]["first"]
@@ -127,23 +128,23 @@ class Reading(Faulty):
                                     for byte in listed), len(listed) - 1)
         self.assertIn(f"{result['unstable']['first'][0]['offset']:#08x}", result["error"]["message"])
         self.assertFalse((self.folder / "out.bin").exists())
-        result = self.json(*bench, "read", "--verify", "--length", "8K", "out.bin")
+        result = self.json(*sim, "read", "--verify", "--length", "8K", "out.bin")
         self.assertEqual(result["clock_hz"], 7_500_000)
         self.assertIn("so the clock is 7.5 MHz", result["warnings"][0])
         self.assertSameBytes(self.contents("out.bin"), DATA[:8 * KIB])
 
     def test_suspicious_dumps_are_warned_of(self):
-        bench = self.faulty(SERIAL, holding=bytes(4 * KIB) + DATA[:KIB] * 4 + DATA[:4 * KIB])
+        sim = self.faulty(SERIAL, holding=bytes(4 * KIB) + DATA[:KIB] * 4 + DATA[:4 * KIB])
         for offset, warning in ((0, "every byte read is 00"), (4 * KIB, "repeats every 1 KiB"),
                                 (8 * KIB, None), (12 * KIB, "every byte read is FF")):
-            warnings = self.json(*bench, "read", "--offset", offset, "--length", "4K",
+            warnings = self.json(*sim, "read", "--offset", offset, "--length", "4K",
                                  "out.bin")["warnings"]
             self.assertEqual([warning in text for text in warnings], [True] if warning else [])
 
 
 class Patterns(Faulty):
-    def mismatch(self, bench, command, image):
-        result = self.json(*bench, command, self.file("image.bin", image), fails="mismatch")
+    def mismatch(self, sim, command, image):
+        result = self.json(*sim, command, self.file("image.bin", image), fails="mismatch")
         return result["mismatch"], result["error"]
 
     def test_one_data_line(self):
@@ -164,15 +165,15 @@ class Patterns(Faulty):
         self.assertIn("not programmed", error["advice"])
 
     def test_a_dead_address_line(self):
-        bench = self.faulty(X16, "stuck=A15:0", holding=DATA)
-        mismatch, error = self.mismatch(bench, "verify", DATA[:68 * KIB])
+        sim = self.faulty(X16, "stuck=A15:0", holding=DATA)
+        mismatch, error = self.mismatch(sim, "verify", DATA[:68 * KIB])
         self.assertEqual(mismatch["pattern"], "repeats every 2^16 bytes (64 KiB)")
         self.assertIn("A15", error["advice"])
 
     def test_a_worn_cell(self):
         for chip in (SERIAL, X16):
-            bench = self.faulty(chip, "worn=0x11:3:1", name=chip + ".sim")
-            mismatch, error = self.mismatch(bench, "write", bytes(64))
+            sim = self.faulty(chip, "worn=0x11:3:1", name=chip + ".sim")
+            mismatch, error = self.mismatch(sim, "write", bytes(64))
             self.assertEqual(mismatch["first"], [{"offset": 0x11, "expected": 0, "actual": 8}])
             self.assertIn("worn", error["advice"])
 

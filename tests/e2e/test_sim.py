@@ -9,8 +9,8 @@ from harness import KIB, MIB, random_bytes
 
 
 class SimCommands(harness.Case):
-    def status(self, bench):
-        return self.json(*bench, "sim", "status")
+    def status(self, sim):
+        return self.json(*sim, "sim", "status")
 
     def test_new_reports_its_recipe(self):
         result = self.json("--sim", "a.sim", "-c", "sst39vf1601", "-a", "ft4222h", "sim", "new",
@@ -20,21 +20,21 @@ class SimCommands(harness.Case):
             "traits": None, "table_size": 0, "seed": "000000000000002a"})
         self.assertEqual(self.status(("--sim", "a.sim"))["recipe"], result["recipe"])
 
-    def test_the_seed_decides_the_whole_bench(self):
+    def test_the_seed_decides_the_whole_simulator(self):
         for name, traits in ("a", ["seed=5"]), ("b", ["seed=5"]), ("c", []), ("d", []):
             self.json("--sim", name, "-c", "SST26WF016B", "sim", "new", *traits)
         self.assertEqual(self.contents("a"), self.contents("b"))
         self.assertNotEqual(self.contents("c"), self.contents("d"))
 
     def test_a_generic_chip_takes_traits_and_a_table(self):
-        self.json(*self.bench("generic-spi", traits=["size=1M"]), "sfdp", "--raw", "table.bin")
-        bench = self.bench("generic-spi", "--from", "table.bin", name="b.sim",
-                           traits=["size=1M", "id=c22014"])
-        recipe = self.status(bench)["recipe"]
+        self.json(*self.sim("generic-spi", traits=["size=1M"]), "sfdp", "--raw", "table.bin")
+        sim = self.sim("generic-spi", "--from", "table.bin", name="b.sim",
+                       traits=["size=1M", "id=c22014"])
+        recipe = self.status(sim)["recipe"]
         self.assertEqual((recipe["size"], recipe["traits"], recipe["table_size"]),
                          (MIB, "size=1M,id=c22014", len(self.contents("table.bin"))))
 
-    def test_a_refused_bench_leaves_no_file(self):
+    def test_a_refused_simulator_leaves_no_file(self):
         generic = ("-c", "generic-spi")
         for kind, *words in [
             ("usage",), ("usage", "-c", "SST26WF016B", "-b", "shift"),
@@ -48,72 +48,72 @@ class SimCommands(harness.Case):
                 self.json("--sim", "a.sim", "sim", "new", *words, fails=kind)
                 self.assertFalse((self.folder / "a.sim").exists())
 
-    def test_firmware_is_never_taken_for_a_bench(self):
+    def test_firmware_is_never_taken_for_a_simulator(self):
         firmware = random_bytes(KIB)
         self.file("fw.bin", firmware)
         for command in "new", "status", "swap":
             self.json("--sim", "fw.bin", "-c", "SST26WF016B", "sim", command, fails="file")
         self.assertEqual(self.contents("fw.bin"), firmware)
 
-    def test_every_command_needs_a_bench(self):
+    def test_every_command_needs_a_simulator(self):
         for words in ["new"], ["status"], ["set", "wp=low"], ["power-cycle"], ["swap"], \
                 ["load", "x"], ["dump", "x"]:
             self.assertIn("--sim", self.json("sim", *words, fails="usage")["error"]["advice"])
 
-    def test_a_bench_in_use_is_refused(self):
-        bench = self.bench()
-        with open(self.folder / bench[1], "rb") as held:
+    def test_a_simulator_in_use_is_refused(self):
+        sim = self.sim()
+        with open(self.folder / sim[1], "rb") as held:
             fcntl.flock(held, fcntl.LOCK_EX)
-            self.json(*bench, "sim", "status", fails="adapter")
+            self.json(*sim, "sim", "status", fails="adapter")
 
     def test_set_is_all_or_nothing(self):
-        bench = self.bench()
-        self.json(*bench, "sim", "set", "timing=max", "stuck=SIO2:0")
-        self.json(*bench, "sim", "set", "wp=low", "stuck=A1:0", fails="usage")
-        settings = self.status(bench)["settings"]
+        sim = self.sim()
+        self.json(*sim, "sim", "set", "timing=max", "stuck=SIO2:0")
+        self.json(*sim, "sim", "set", "wp=low", "stuck=A1:0", fails="usage")
+        settings = self.status(sim)["settings"]
         self.assertEqual((settings["timing"], settings["stuck"], settings["wp"]),
                          ("max", "SIO2:0", "free"))
-        text = self.norprog(*bench, "sim", "status").stdout.decode()
+        text = self.norprog(*sim, "sim", "status").stdout.decode()
         self.assertRegex(text, r"\n\* timing +max ")
         self.assertRegex(text, r"\n  wp +free ")
 
     def test_load_and_dump_bypass_the_locks(self):
         first, second = random_bytes(2 * MIB), random_bytes(5, seed=2)
-        bench = self.bench(holding=first)
-        self.norprog(*bench, "sim", "load", "-", stdin=second)
-        self.json(*bench, "sim", "load", self.file("big.bin", first + b"!"), fails="file")
-        self.json(*bench, "sim", "dump", bench[1], fails="usage")
-        self.assertSameBytes(self.norprog(*bench, "sim", "dump", "-").stdout, second + first[5:])
+        sim = self.sim(holding=first)
+        self.norprog(*sim, "sim", "load", "-", stdin=second)
+        self.json(*sim, "sim", "load", self.file("big.bin", first + b"!"), fails="file")
+        self.json(*sim, "sim", "dump", sim[1], fails="usage")
+        self.assertSameBytes(self.norprog(*sim, "sim", "dump", "-").stdout, second + first[5:])
 
     def test_swap_brings_a_blank_chip_and_a_power_cycle_does_not(self):
-        bench = self.bench(holding=b"data")
-        self.json(*bench, "sim", "power-cycle")
-        self.assertEqual(self.array(bench)[:5], b"data\xff")
-        self.json(*bench, "sim", "swap")
-        self.assertEqual(self.array(bench)[:4], b"\xff" * 4)
+        sim = self.sim(holding=b"data")
+        self.json(*sim, "sim", "power-cycle")
+        self.assertEqual(self.array(sim)[:5], b"data\xff")
+        self.json(*sim, "sim", "swap")
+        self.assertEqual(self.array(sim)[:4], b"\xff" * 4)
 
     def test_a_power_cycle_clears_the_write_enable_latch(self):
-        bench = self.bench()
-        self.json(*bench, "raw", "06")
-        enabled = self.norprog(*bench, "raw", "05,r1").stdout
-        self.json(*bench, "sim", "power-cycle")
+        sim = self.sim()
+        self.json(*sim, "raw", "06")
+        enabled = self.norprog(*sim, "raw", "05,r1").stdout
+        self.json(*sim, "sim", "power-cycle")
         self.assertIn(b"02", enabled)
-        self.assertEqual(self.norprog(*bench, "raw", "05,r1").stdout, enabled.replace(b"02", b"00"))
+        self.assertEqual(self.norprog(*sim, "raw", "05,r1").stdout, enabled.replace(b"02", b"00"))
 
     def test_a_dry_run_changes_nothing(self):
-        bench = self.bench(holding=b"data")
-        before = self.contents(bench[1])
+        sim = self.sim(holding=b"data")
+        before = self.contents(sim[1])
         for words in ["set", "wp=low"], ["power-cycle"], ["swap"], ["load", self.file("x", "x")], \
                 ["dump", "out.bin"]:
-            self.json(*bench, "-n", "sim", *words)
+            self.json(*sim, "-n", "sim", *words)
         self.json("--sim", "out.bin", "-c", "SST26WF016B", "-n", "sim", "new")
-        self.assertEqual(self.contents(bench[1]), before)
+        self.assertEqual(self.contents(sim[1]), before)
         self.assertFalse((self.folder / "out.bin").exists())
 
     def test_status_tells_of_the_last_run(self):
-        bench = self.bench()
-        result = json.loads(self.norprog(*bench, "--json", "probe").stdout)
-        last_run = self.status(bench)["last_run"]
+        sim = self.sim()
+        result = json.loads(self.norprog(*sim, "--json", "probe").stdout)
+        last_run = self.status(sim)["last_run"]
         self.assertEqual(last_run["usb_transfers"], result["bench"]["usb_transfers"])
         self.assertAlmostEqual(last_run["bench_seconds"], result["bench_seconds"])
         self.file("old.sim", (harness.FIXTURES / "bench-v1.sim").read_bytes())
@@ -122,14 +122,14 @@ class SimCommands(harness.Case):
         self.assertIn("no MPSSE opcode", last_run["first_violations"][0])
 
     def test_one_shot_faults_strike_the_next_run_only(self):
-        bench = self.bench()
+        sim = self.sim()
         for fault, code in ("unplug-at", 4), ("power-cut-at", 4), ("kill-at", -signal.SIGKILL), \
                 ("interrupt-at", 128 + signal.SIGINT):
             with self.subTest(fault):
-                self.json(*bench, "sim", "set", fault + "=5")
-                self.assertEqual(self.status(bench)["settings"][fault], "5")
-                self.norprog(*bench, "probe", code=code)
-                self.json(*bench, "probe")
+                self.json(*sim, "sim", "set", fault + "=5")
+                self.assertEqual(self.status(sim)["settings"][fault], "5")
+                self.norprog(*sim, "probe", code=code)
+                self.json(*sim, "probe")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ AMBIGUOUS_SFDP = b"SFDP\x00\x01\x00\xff" + struct.pack(
 
 
 def simulated(part):
-    return "--sim", "bench.sim", "-c", part
+    return "--sim", "chip.sim", "-c", part
 
 
 def erase_types(result):
@@ -76,9 +76,9 @@ class Sfdp(Case):
 
     def test_the_table_of_a_refused_chip_is_still_shown(self):
         no_size = AMBIGUOUS_SFDP[:20] + bytes(4) + AMBIGUOUS_SFDP[24:]
-        bench = self.bench("generic-spi", traits=["--from", self.file("table", no_size)])
-        self.assertIn("unknown chip", self.json(*bench, "probe", fails="chip")["error"]["message"])
-        self.assertEqual(self.norprog(*bench, "sfdp", "--raw", "-").stdout, no_size)
+        sim = self.sim("generic-spi", traits=["--from", self.file("table", no_size)])
+        self.assertIn("unknown chip", self.json(*sim, "probe", fails="chip")["error"]["message"])
+        self.assertEqual(self.norprog(*sim, "sfdp", "--raw", "-").stdout, no_size)
 
     def test_standard_input_and_output_carry_the_bytes(self):
         done = self.norprog("sfdp", "--from", "-", "--raw", "-", stdin=AMBIGUOUS_SFDP)

@@ -1,4 +1,4 @@
-"""An outside decoder reads the expected commands from a trace of the bench's pins."""
+"""An outside decoder reads the expected commands from a trace of the simulator's pins."""
 
 import re
 import shutil
@@ -18,7 +18,7 @@ class Trace(Case):
                               capture_output=True, text=True, timeout=600).stdout
 
     def test_spi_reads_the_frames_of_raw(self):
-        self.json(*self.bench("SST26VF020A"), "--trace", "pins.vcd", "raw", "9f,r3", "5a000000ff,r4")
+        self.json(*self.sim("SST26VF020A"), "--trace", "pins.vcd", "raw", "9f,r3", "5a000000ff,r4")
         self.assertRegex(self.decode(SPI, "spi=mosi-transfer"), r"9F( ..){3}\n.* 5A 00 00 00 FF")
         self.assertRegex(self.decode(SPI, "spi=miso-transfer"), r"BF 26 12\n.* 53 46 44 50\n")
 
@@ -29,9 +29,9 @@ class Trace(Case):
         self.assertEqual(self.contents(name), b"new?")
 
     def test_spiflash_reads_the_commands_of_a_write(self):
-        bench = self.bench("generic-spi", traits=("size=128K", "erase=20:4K"),
-                           holding=b"\xff" * 0x1000 + b"old!")
-        self.json(*bench, "--clock", "1M", "--trace", "pins.vcd", "write",
+        sim = self.sim("generic-spi", traits=("size=128K", "erase=20:4K"),
+                       holding=b"\xff" * 0x1000 + b"old!")
+        self.json(*sim, "--clock", "1M", "--trace", "pins.vcd", "write",
                   self.file("new.bin", b"new?") + "@0x1000")
         commands = self.decode(SPI + ",spiflash", "spiflash=commands")
         expected = (r"Read identification", r"Read data \(addr 0x001000, .*: 6f 6c 64 21",

@@ -13,11 +13,11 @@ class RoundTrips(Case):
     def round_trips(self, chip, wiring, *command):
         """Each one shows as a millisecond when every USB completion comes that much later."""
         seconds = []
-        bench = ("--sim", "bench.sim", "-c", chip, *wiring)
+        sim = ("--sim", "chip.sim", "-c", chip, *wiring)
         for delay in ("1ms", "2ms"):
-            self.json(*bench, "sim", "set", f"usb-delay={delay}")
-            seconds.append(self.json(*bench, *command)["bench_seconds"])
-            (self.folder / "bench.sim").unlink()
+            self.json(*sim, "sim", "set", f"usb-delay={delay}")
+            seconds.append(self.json(*sim, *command)["bench_seconds"])
+            (self.folder / "chip.sim").unlink()
         return round((seconds[1] - seconds[0]) * 1000)
 
     def to_write(self, chip, wiring, length):
@@ -47,10 +47,10 @@ class RoundTrips(Case):
 
 class Bytes(Case):
     def write_over_random_data(self, image):
-        bench = self.bench("generic-spi", traits=[f"size={SMALL_CHIP}"],
-                           holding=random_bytes(SMALL_CHIP))
-        counts = self.json(*bench, "write", self.file("image", image))["bench"]
-        self.assertSameBytes(self.array(bench), image)
+        sim = self.sim("generic-spi", traits=[f"size={SMALL_CHIP}"],
+                       holding=random_bytes(SMALL_CHIP))
+        counts = self.json(*sim, "write", self.file("image", image))["bench"]
+        self.assertSameBytes(self.array(sim), image)
         return counts
 
     def test_a_patch_reads_the_chip_once_and_writes_one_sector(self):

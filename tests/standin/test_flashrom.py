@@ -1,4 +1,4 @@
-"""flashrom, which knows nothing of this project, as a check on the bench and on norprog."""
+"""flashrom, which knows nothing of this project, as a check on the simulator and on norprog."""
 
 import harness
 import standin
@@ -17,44 +17,44 @@ class Flashrom(standin.Case):
         for chip, known_as, size in CHIPS:
             with self.subTest(chip):
                 old = random_bytes(size)
-                bench = self.bench(chip, name=chip + ".sim", holding=old)
-                check(bench, known_as, old, random_bytes(size, seed=2))
+                sim = self.sim(chip, name=chip + ".sim", holding=old)
+                check(sim, known_as, old, random_bytes(size, seed=2))
 
-    def write_region(self, bench, new):
+    def write_region(self, sim, new):
         layout = self.file("layout", f"{START:08x}:{START + LENGTH - 1:08x} part\n")
-        said = self.flashrom(bench, "-l", layout, "-i", "part", "-N", "-w", self.file("new", new))
+        said = self.flashrom(sim, "-l", layout, "-i", "part", "-N", "-w", self.file("new", new))
         self.assertIn("VERIFIED", said)
 
-    def test_it_probes_writes_and_reads_the_bench(self):
-        def check(bench, known_as, old, new):
-            self.assertIn(f'flash chip "{known_as}"', self.flashrom(bench))
+    def test_it_probes_writes_and_reads_the_simulator(self):
+        def check(sim, known_as, old, new):
+            self.assertIn(f'flash chip "{known_as}"', self.flashrom(sim))
             self.assertEqual(self.report()[0]["detached"], [0])
-            self.write_region(bench, new)
+            self.write_region(sim, new)
             self.assertEqual(self.report()[0]["counters"]["array_bytes_programmed"], LENGTH)
-            self.assertSameBytes(self.array(bench), patched(old, new))
-            self.flashrom(bench, "-r", "read")
+            self.assertSameBytes(self.array(sim), patched(old, new))
+            self.flashrom(sim, "-r", "read")
             self.assertGreater(self.report()[0]["bench_seconds"], len(old) * 8 / 30e6)
             self.assertSameBytes(self.contents("read"), patched(old, new))
         self.each_chip(check)
 
     def test_it_understands_the_generic_chips_own_sfdp(self):
-        bench = self.bench("generic-spi", traits=["id=123456", "size=512K"])
-        self.assertIn('"SFDP-capable chip" (512 kB', self.flashrom(bench))
+        sim = self.sim("generic-spi", traits=["id=123456", "size=512K"])
+        self.assertIn('"SFDP-capable chip" (512 kB', self.flashrom(sim))
 
     def test_it_reads_what_norprog_wrote(self):
-        def check(bench, _, old, new):
+        def check(sim, _, old, new):
             self.json("write", self.file("part", new[START:START + LENGTH]), "--offset", START,
-                      env=self.plugged(bench))
+                      env=self.plugged(sim))
             self.report()
-            self.flashrom(bench, "-r", "read")
+            self.flashrom(sim, "-r", "read")
             self.report()
             self.assertSameBytes(self.contents("read"), patched(old, new))
         self.each_chip(check)
 
     def test_norprog_reads_what_it_wrote(self):
-        def check(bench, _, old, new):
-            self.write_region(bench, new)
-            self.json("read", "read", env=self.plugged(bench))
+        def check(sim, _, old, new):
+            self.write_region(sim, new)
+            self.json("read", "read", env=self.plugged(sim))
             self.report()
             self.assertSameBytes(self.contents("read"), patched(old, new))
         self.each_chip(check)

@@ -36,35 +36,35 @@ class Norprog(standin.Case):
         for adapter, interfaces in [("ft232h", [0]), ("ft2232h", [0]), ("tigard", [1]),
                                     ("ft4222h", [])]:
             with self.subTest(adapter):
-                bench = self.bench("SST26WF040B", "-a", adapter, name=adapter + ".sim")
-                self.json("-a", adapter, "write", self.file("data", data), env=self.plugged(bench))
+                sim = self.sim("SST26WF040B", "-a", adapter, name=adapter + ".sim")
+                self.json("-a", adapter, "write", self.file("data", data), env=self.plugged(sim))
                 device, = self.report()
                 self.assertEqual(device["detached"], interfaces)
                 self.assertEqual(device["given_back"], interfaces)
-                self.assertSameBytes(self.array(bench)[:len(data)], data)
+                self.assertSameBytes(self.array(sim)[:len(data)], data)
 
     def test_listing_disturbs_nothing(self):
-        benches = [self.bench("SST26WF040B", name=name) for name in ("a.sim", "b.sim")]
-        self.assertEqual(len(self.json("adapters", env=self.plugged(*benches))["adapters"]), 2)
+        sims = [self.sim("SST26WF040B", name=name) for name in ("a.sim", "b.sim")]
+        self.assertEqual(len(self.json("adapters", env=self.plugged(*sims))["adapters"]), 2)
         self.assertEqual([device["used"] for device in self.report()], [False, False])
 
     def test_the_kernels_limit_on_transfers_is_not_taken_for_a_pulled_cable(self):
-        bench = self.bench("SST26WF040B")
-        env = {**self.plugged(bench), "NORPROG_STANDIN_USBFS_BYTES": str(32 * KIB)}
+        sim = self.sim("SST26WF040B")
+        env = {**self.plugged(sim), "NORPROG_STANDIN_USBFS_BYTES": str(32 * KIB)}
         error = self.json("checksum", fails="operation", env=env)["error"]
         self.assertIn("usbfs_memory_mb", error["message"])
         self.assertEqual(self.report()[0]["given_back"], [0])
         self.json("checksum", "--length", "4K", env=env)
 
     def test_an_adapter_in_another_process_is_listed_but_busy(self):
-        bench = self.bench("SST26WF040B")
+        sim = self.sim("SST26WF040B")
         with subprocess.Popen([sys.executable, "-c", HOLDER], stdin=subprocess.PIPE,
                               stdout=subprocess.PIPE,
-                              env={**self.env, **self.plugged(bench)}) as holder:
+                              env={**self.env, **self.plugged(sim)}) as holder:
             self.assertEqual(holder.stdout.readline(), b"0\n")
-            self.assertEqual(len(self.json("adapters", env=self.plugged(bench))["adapters"]), 1)
-            self.json("probe", fails="adapter", env=self.plugged(bench))
-        self.json("probe", env=self.plugged(bench))
+            self.assertEqual(len(self.json("adapters", env=self.plugged(sim))["adapters"]), 1)
+            self.json("probe", fails="adapter", env=self.plugged(sim))
+        self.json("probe", env=self.plugged(sim))
 
 
 if __name__ == "__main__":

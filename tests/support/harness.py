@@ -29,7 +29,7 @@ def random_bytes(length, seed=1):
 class Case(unittest.TestCase):
     """Each test has a scratch folder, which is the working and state folder of its commands."""
 
-    benches_built = 0
+    sims_built = 0
 
     def setUp(self):
         scratch = tempfile.TemporaryDirectory(prefix="norprog-test-")
@@ -81,20 +81,20 @@ class Case(unittest.TestCase):
             self.assertEqual(result.get("bench", {}).get("violations", 0), 0, result["warnings"])
         return result
 
-    def bench(self, chip="SST26WF016B", *words, name="bench.sim", holding=None, traits=()):
-        """Builds a bench, and returns the options that select it."""
+    def sim(self, chip="SST26WF016B", *words, name="chip.sim", holding=None, traits=()):
+        """Builds a simulator, and returns the options that select it."""
         # Left to norprog, the seed of the factory ID and of random faults would differ each time.
-        self.benches_built += 1
+        self.sims_built += 1
         if not any(trait.startswith("seed=") for trait in traits):
-            traits = (*traits, f"seed={FIRST_SEED + self.benches_built}")
+            traits = (*traits, f"seed={FIRST_SEED + self.sims_built}")
         self.json("--sim", name, "-c", chip, *words, "sim", "new", *traits)
         if holding is not None:
             self.json("--sim", name, "sim", "load", self.file(name + ".in", holding))
         return ("--sim", name)
 
-    def array(self, bench):
-        """What the bench's chip holds, read past the pins."""
-        self.json(*bench, "sim", "dump", "array.out")
+    def array(self, sim):
+        """What the simulator's chip holds, read past the pins."""
+        self.json(*sim, "sim", "dump", "array.out")
         return self.contents("array.out")
 
     def assertSameBytes(self, actual, expected):

@@ -1,4 +1,4 @@
-"""Runs unmodified programs on simulated benches, by preloading the stand-in for libusb."""
+"""Runs unmodified programs on simulators, by preloading the stand-in for libusb."""
 
 import json
 import os
@@ -13,7 +13,7 @@ REPORT = "standin-report.json"
 
 
 def environment(*files, report=None):
-    """The variables that plug in the named bench files, and nothing else."""
+    """The variables that plug in the named simulator files, and nothing else."""
     assert LIBRARY.exists(), f"{LIBRARY} has not been built"
     variables = {
         "LD_PRELOAD": str(LIBRARY),
@@ -27,12 +27,12 @@ def environment(*files, report=None):
 
 
 class Case(harness.Case):
-    """A bench here is what harness.Case.bench returns."""
+    """A simulator here is what harness.Case.sim returns."""
 
-    def plugged(self, *benches):
+    def plugged(self, *sims):
         """For the `env` of self.norprog and self.json, in place of their --sim."""
         (self.folder / REPORT).unlink(missing_ok=True)
-        return environment(*(self.folder / bench[-1] for bench in benches),
+        return environment(*(self.folder / sim[-1] for sim in sims),
                            report=self.folder / REPORT)
 
     def report(self, violations=False):
@@ -42,12 +42,12 @@ class Case(harness.Case):
             self.assertEqual([text for device in devices for text in device["violations"]], [])
         return devices
 
-    def flashrom(self, bench, *words, code=0):
-        """Runs the system's flashrom on an FT232H bench, and returns what it printed."""
+    def flashrom(self, sim, *words, code=0):
+        """Runs the system's flashrom on an FT232H simulator, and returns what it printed."""
         if not FLASHROM:
             self.skipTest("flashrom is not installed")
         done = subprocess.run([FLASHROM, "-p", "ft2232_spi:type=232H", *words], cwd=self.folder,
-                              env={**self.env, **self.plugged(bench)}, stdout=subprocess.PIPE,
+                              env={**self.env, **self.plugged(sim)}, stdout=subprocess.PIPE,
                               stderr=subprocess.STDOUT, text=True, timeout=600, check=False)
         self.assertEqual(done.returncode, code, done.stdout)
         return done.stdout

@@ -10,10 +10,10 @@ PART = "SST26WF040B"
 
 class Choice(standin.Case):
     def two_adapters(self):
-        return (self.bench(PART, "-a", "ft232h:port=1-2,serial=LEFT", name="a.sim"),
-                self.bench("SST26WF080B", "-a", "ft4222h:port=1-3", name="b.sim"))
+        return (self.sim(PART, "-a", "ft232h:port=1-2,serial=LEFT", name="a.sim"),
+                self.sim("SST26WF080B", "-a", "ft4222h:port=1-3", name="b.sim"))
 
-    def test_with_no_adapter_the_bench_is_no_fallback(self):
+    def test_with_no_adapter_the_simulator_is_no_fallback(self):
         error = self.json("-c", PART, "write", self.file("data", b"data"), fails="adapter",
                           env=self.plugged())["error"]
         self.assertEqual(error["message"], "no adapter is plugged in")
@@ -21,21 +21,21 @@ class Choice(standin.Case):
         self.assertEqual(self.json("adapters", env=self.plugged())["adapters"], [])
 
     def test_denied_and_busy_have_their_own_words(self):
-        bench = self.bench(PART)
+        sim = self.sim(PART)
         for access, message, advice in [("denied", "no permission", "/etc/udev/rules.d/"),
                                         ("busy", "another program", "close the program")]:
-            self.json(*bench, "sim", "set", f"access={access}")
-            error = self.json("probe", fails="adapter", env=self.plugged(bench))["error"]
+            self.json(*sim, "sim", "set", f"access={access}")
+            error = self.json("probe", fails="adapter", env=self.plugged(sim))["error"]
             self.assertIn(message, error["message"])
             self.assertIn(advice, error["advice"])
-            listing = self.norprog("adapters", env=self.plugged(bench)).stdout
+            listing = self.norprog("adapters", env=self.plugged(sim)).stdout
             self.assertEqual(b"(no permission)" in listing, access == "denied")
 
     def test_of_several_none_is_touched_and_each_is_named_as_it_can_be_chosen(self):
-        benches = self.two_adapters()
-        error = self.json("erase", "--all", fails="adapter", env=self.plugged(*benches))["error"]
+        sims = self.two_adapters()
+        error = self.json("erase", "--all", fails="adapter", env=self.plugged(*sims))["error"]
         self.assertEqual([device["used"] for device in self.report()], [False, False])
-        self.assertEqual([self.json("-a", choice, "probe", env=self.plugged(*benches))["chip"]["name"]
+        self.assertEqual([self.json("-a", choice, "probe", env=self.plugged(*sims))["chip"]["name"]
                           for choice in re.findall(r"\w+:port=[^;]+", error["message"])],
                          [PART, "SST26WF080B"])
 
@@ -45,19 +45,19 @@ class Choice(standin.Case):
         self.assertEqual(self.json("-a", "serial=LEFT", "probe", env=env)["adapter"]["port"], "1-2")
 
     def test_the_environment_chooses_the_board_unless_the_command_line_does(self):
-        x16 = self.bench("SST39VF1601", "-b", "mcp23s17", name="x16.sim")
-        serial = self.bench(PART)
+        x16 = self.sim("SST39VF1601", "-b", "mcp23s17", name="x16.sim")
+        serial = self.sim(PART)
         env = {"NORPROG_BOARD": "mcp23s17"}
         self.assertEqual(self.json("probe", env={**self.plugged(x16), **env})["board"], "mcp23s17")
         self.assertEqual(self.json("-b", "spi", "probe",
                                    env={**self.plugged(serial), **env})["board"], "spi")
 
     def test_a_bad_variable_is_named_and_an_empty_one_ignored(self):
-        bench = self.bench(PART)
+        sim = self.sim(PART)
         for variable in ("NORPROG_ADAPTER", "NORPROG_BOARD"):
-            error = self.json(*bench, "probe", fails="usage", env={variable: "xyzzy"})["error"]
+            error = self.json(*sim, "probe", fails="usage", env={variable: "xyzzy"})["error"]
             self.assertIn(variable, error["advice"])
-            self.json(*bench, "probe", env={variable: ""})
+            self.json(*sim, "probe", env={variable: ""})
 
 
 class Udev(standin.Case):
@@ -66,9 +66,9 @@ class Udev(standin.Case):
         self.assertLess(path.name, "73")
         asked = set()
         for adapter in self.norprog("__complete", "-a", "").stdout.decode().split():
-            bench = self.bench(PART, "-a", adapter, name=adapter + ".sim")
-            self.json(*bench, "sim", "set", "access=denied")
-            error = self.json("probe", fails="adapter", env=self.plugged(bench))["error"]
+            sim = self.sim(PART, "-a", adapter, name=adapter + ".sim")
+            self.json(*sim, "sim", "set", "access=denied")
+            error = self.json("probe", fails="adapter", env=self.plugged(sim))["error"]
             asked.add(re.search(r'SUBSYSTEM.*TAG\+="uaccess"', error["message"])[0])
             # A file of the same name in /etc would hide ours, and the other adapters' rules.
             self.assertNotIn(path.name, error["advice"])

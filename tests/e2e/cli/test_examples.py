@@ -1,4 +1,4 @@
-"""Runs the examples of the manual and of --help on the bench. No real adapter can be reached."""
+"""Runs the examples of the manual and of --help on the simulator, never on a real adapter."""
 
 import re
 import shlex
@@ -67,16 +67,16 @@ class Manual(Case):
 
 class Help(standin.Case):
     def run_line(self, line):
-        """As it stands, with a bench plugged in where the adapter would be."""
+        """As it stands, with a simulator plugged in where the adapter would be."""
         words = shlex.split(re.sub(r"--count \d+", "--count 1", line), comments=True)
         if "--sim" in words:
             return self.json(*words, env=self.plugged())
 
         is_x16 = re.search(NEEDS_SST38, line)
-        bench = ("--sim", "x16.sim" if is_x16 else "serial.sim")
-        if not (self.folder / bench[-1]).exists():
-            self.file(bench[-1], self.new_benches[bench[-1]])
-        result = self.json(*words, env={**self.plugged(bench),
+        sim = ("--sim", "x16.sim" if is_x16 else "serial.sim")
+        if not (self.folder / sim[-1]).exists():
+            self.file(sim[-1], self.new_sims[sim[-1]])
+        result = self.json(*words, env={**self.plugged(sim),
                                         "NORPROG_BOARD": "shift" if is_x16 else ""})
         if (self.folder / standin.REPORT).exists():
             self.report()
@@ -87,7 +87,7 @@ class Help(standin.Case):
         for file, contents in FILES.items():
             self.file(file, contents)
         if name.startswith("sim ") and name != "sim new":
-            self.file("desk.sim", self.new_benches["serial.sim"])
+            self.file("desk.sim", self.new_sims["serial.sim"])
         if name == "image":
             subprocess.run(["ld", "-b", "binary", "-Tdata=0x2000", "-N", "-e0", "cal.bin", "-o",
                             "app.elf"], cwd=self.folder, check=True)
@@ -95,9 +95,9 @@ class Help(standin.Case):
             self.run_line(line)
 
     def test_each_example_runs_and_the_manual_has_its_json_fields(self):
-        self.bench("SST26WF016B", "-a", "ft232h:port=1-4.2", name="serial.sim")
-        self.bench("SST38VF6401B", name="x16.sim")
-        self.new_benches = {name: self.contents(name) for name in ("serial.sim", "x16.sim")}
+        self.sim("SST26WF016B", "-a", "ft232h:port=1-4.2", name="serial.sim")
+        self.sim("SST38VF6401B", name="x16.sim")
+        self.new_sims = {name: self.contents(name) for name in ("serial.sim", "x16.sim")}
         documented = set(re.findall(r"`(\w+)`", (SOURCE / "docs" / "commands.md").read_text()))
         for name, command in commands().items():
             with self.subTest(name):

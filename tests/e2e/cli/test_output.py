@@ -25,9 +25,9 @@ class Json(standin.Case):
         return result
 
     def test_success_is_one_object_however_much_is_said(self):
-        bench = self.bench(PART)
+        sim = self.sim(PART)
         for number, words in enumerate([(), ("-q",), ("-v",), ("-n",)]):
-            result = self.only_object(*bench, *words, "write",
+            result = self.only_object(*sim, *words, "write",
                                       self.file("data", random_bytes(100, number)), code=0)
             self.assertEqual((result["command"], result["chip"]["name"], result["chip_changed"]),
                              ("write", PART, words != ("-n",)))
@@ -35,17 +35,17 @@ class Json(standin.Case):
         self.only_object("--version", code=0)
 
     def test_each_kind_of_failure_is_one_object(self):
-        bench = self.bench(PART)
+        sim = self.sim(PART)
         data = self.file("data", b"data")
-        stuck = self.bench(PART, name="stuck.sim")
+        stuck = self.sim(PART, name="stuck.sim")
         self.json(*stuck, "sim", "set", "busy=stuck")
         cases = {
-            "mismatch": (*bench, "verify", data),
-            "usage": (*bench, "read", "--offset", "1M", "out"),
-            "file": (*bench, "write", "missing"),
+            "mismatch": (*sim, "verify", data),
+            "usage": (*sim, "read", "--offset", "1M", "out"),
+            "file": (*sim, "write", "missing"),
             "adapter": ("probe",),
-            "chip": (*bench, "-c", "SST26WF016B", "probe"),
-            "protected": (*bench, "raw", "85"),
+            "chip": (*sim, "-c", "SST26WF016B", "probe"),
+            "protected": (*sim, "raw", "85"),
             "operation": (*stuck, "write", data),
         }
         self.assertEqual(set(cases), set(EXIT_CODES))
@@ -56,9 +56,9 @@ class Json(standin.Case):
                 self.assertTrue(error["message"] and error["advice"])
 
     def test_an_interruption_is_one_object(self):
-        bench = self.bench(PART)
-        self.json(*bench, "sim", "set", "interrupt-at=10")
-        result = self.only_object(*bench, "read", "out", code=128 + signal.SIGINT)
+        sim = self.sim(PART)
+        self.json(*sim, "sim", "set", "interrupt-at=10")
+        result = self.only_object(*sim, "read", "out", code=128 + signal.SIGINT)
         self.assertEqual(result["error"]["kind"], "interrupted")
 
     def test_a_mistake_before_the_option_is_one_object_too(self):
@@ -88,16 +88,16 @@ class OnATerminal(Case):
         self.assertNotIn(b"\x1b", self.norprog("xyzzy", code=2, env={"TERM": "xterm"}).stderr)
 
     def test_the_bar_has_rate_and_time_left_and_is_taken_away(self):
-        text = self.shown(*self.bench(PART), "write", self.file("data", random_bytes(64 * KIB)))
+        text = self.shown(*self.sim(PART), "write", self.file("data", random_bytes(64 * KIB)))
         self.assertRegex(text, r"\r\w+ +\[#+-*\] +\d+% +[\d.]+ [KM]iB/s +\d+:\d\d left\x1b\[K")
         self.assertRegex(text, r"\r\x1b\[Kverified 64 KiB[^\r]*\r\n\Z")
 
     def test_the_bar_never_wraps(self):
-        text = self.shown(*self.bench(PART), "checksum", "--length", "4K", columns=30)
+        text = self.shown(*self.sim(PART), "checksum", "--length", "4K", columns=30)
         self.assertEqual({len(bar) for bar in re.findall(r"\r([^\r]+)\x1b\[K", text)}, {29})
 
     def test_there_is_no_bar_in_a_pipe_on_a_dumb_terminal_or_with_quiet(self):
-        words = (*self.bench(PART), "read", "--length", "4K", "out")
+        words = (*self.sim(PART), "read", "--length", "4K", "out")
         self.assertIn("%", self.shown(*words))
         self.assertNotIn("%", self.shown(*words, TERM="dumb"))
         self.assertNotIn("%", self.shown("-q", *words))
@@ -109,12 +109,12 @@ class StrangeNames(Case):
 
     def test_a_name_stays_text_on_both_streams(self):
         self.file(os.fsdecode(self.NAME), b"data")
-        bench = self.bench(PART)
+        sim = self.sim(PART)
         for code, words in [(0, ("image", self.NAME)),
-                            (0, (*bench, "read", "--length", "4", self.NAME)),
-                            (0, (*bench, "-n", "read", self.NAME)),
-                            (0, (*bench, "-n", "secid", "read", self.NAME)),
-                            (3, (*bench, "write", self.NAME + b".missing")),
+                            (0, (*sim, "read", "--length", "4", self.NAME)),
+                            (0, (*sim, "-n", "read", self.NAME)),
+                            (0, (*sim, "-n", "secid", "read", self.NAME)),
+                            (3, (*sim, "write", self.NAME + b".missing")),
                             (2, (self.NAME,))]:
             with self.subTest(words):
                 done = self.norprog(*words, code=code)
@@ -137,9 +137,9 @@ class BrokenOutput(Case):
                               **popen)
 
     def test_a_full_or_closed_output_is_a_file_error(self):
-        bench = self.bench(PART)
-        for words in [("--help",), ("--json", "chips"), (*bench, "probe"),
-                      (*bench, "read", "--length", "64K", "-")]:
+        sim = self.sim(PART)
+        for words in [("--help",), ("--json", "chips"), (*sim, "probe"),
+                      (*sim, "read", "--length", "64K", "-")]:
             for redirection, reason in [(">/dev/full", b"No space left"), (">&-", b"Bad file")]:
                 with self.subTest((words, redirection)):
                     done = self.run_with(redirection, *words)
@@ -150,14 +150,14 @@ class BrokenOutput(Case):
         reader, writer = os.pipe()
         os.close(reader)
         self.addCleanup(os.close, writer)
-        done = self.run_with("", *self.bench(PART), "read", "--length", "4K", "-", stdout=writer)
+        done = self.run_with("", *self.sim(PART), "read", "--length", "4K", "-", stdout=writer)
         self.assertEqual(done.returncode, EXIT_CODES["file"], done.stderr)
 
     def test_no_file_takes_the_place_of_a_closed_stream(self):
-        bench = self.bench(PART, holding=b"data")
-        done = self.run_with("<&- >&- 2>&-", *bench, "-v", "read", "--length", "4", "out")
+        sim = self.sim(PART, holding=b"data")
+        done = self.run_with("<&- >&- 2>&-", *sim, "-v", "read", "--length", "4", "out")
         self.assertEqual((done.returncode, self.contents("out")), (0, b"data"))
-        self.assertEqual(self.array(bench)[:4], b"data")
+        self.assertEqual(self.array(sim)[:4], b"data")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import time
 import harness
 import standin
 
-# The smallest part, since starting and saving a bench costs by the byte.
+# The smallest part, since starting and saving a simulator costs by the byte.
 CHIP = "SST26VF020A"
 SIZE = 256 * harness.KIB
 FIRMWARE = harness.random_bytes(600)
@@ -36,8 +36,8 @@ class Case(standin.Case):
         self.file("line.job", NUMBERED)
         self.file("counter", "1000\n")
 
-    def new(self, name="bench.sim", chip=CHIP):
-        """Options that build the bench when they are first used."""
+    def new(self, name="chip.sim", chip=CHIP):
+        """Options that build the simulator when they are first used."""
         return ("--sim", name, "-c", chip)
 
     def faulty(self, name, *settings):
@@ -51,7 +51,7 @@ class Case(standin.Case):
         return list(csv.DictReader(io.StringIO(self.contents(name).decode(), newline="")))
 
     def refused(self, *words, fails, says, **more):
-        """The run must fail before it opens an adapter, which would have made the bench."""
+        """The run must fail before it opens an adapter, which would have made the simulator."""
         counter = self.contents("counter")
         result = self.json(*self.new("untouched.sim"), "run", *words, fails=fails, **more)
         self.assertRegex(result["error"]["message"], says)

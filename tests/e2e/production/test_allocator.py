@@ -54,10 +54,10 @@ class Sharing(line.Case):
 
     def test_the_number_is_spent_before_the_chip_is_written(self):
         transfers = self.json(*self.new(), "probe")["bench"]["usb_transfers"]
-        bench = self.faulty("bench.sim", f"kill-at={transfers + 5}")
-        self.norprog(*bench, "run", "line.job", "--counter", "counter", code=-signal.SIGKILL)
+        sim = self.faulty("chip.sim", f"kill-at={transfers + 5}")
+        self.norprog(*sim, "run", "line.job", "--counter", "counter", code=-signal.SIGKILL)
         self.assertEqual(self.contents("counter"), b"1001\n")
-        self.assertEqual(self.array(bench)[line.STAMP_AT:][:4], b"\xff" * 4)
+        self.assertEqual(self.array(sim)[line.STAMP_AT:][:4], b"\xff" * 4)
 
     def test_a_counter_with_a_second_hard_link_is_refused(self):
         os.link(self.folder / "counter", self.folder / "twin")
@@ -73,11 +73,11 @@ class Sharing(line.Case):
                 self.assertEqual(self.contents("counter"), left)
 
     def test_a_unit_that_cannot_be_logged_fails_and_stops_the_line(self):
-        bench = self.bench(line.CHIP)
+        sim = self.sim(line.CHIP)
         old = b'{"ok": true}\n' * 20000
         limit = len(old) + 100
         result = self.json(
-            *bench, "run", "line.job", "--counter", "counter", "--count", "3", "--log",
+            *sim, "run", "line.job", "--counter", "counter", "--count", "3", "--log",
             self.file("units.jsonl", old), fails="file",
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
         self.assertEqual(result["passed"], 0)

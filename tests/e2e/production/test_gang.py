@@ -39,7 +39,7 @@ class Gang(line.Case):
         os.close(master)
         return process.returncode, shown.decode()
 
-    def test_eight_benches_get_eight_numbers_in_the_bench_time_of_one(self):
+    def test_eight_simulators_get_eight_numbers_in_the_simulated_time_of_one(self):
         gang = self.json(*sims(NAMES), *RUN)
         self.assert_each_holds_its_own_number(NAMES)
         self.assertEqual(len({entry["factory_id"] for entry in self.log()}), 8)
@@ -48,7 +48,7 @@ class Gang(line.Case):
         self.assertLess(abs(gang["bench_seconds"] / alone["bench_seconds"] - 1), 0.05)
         self.assertEqual(gang["bench"]["programs"], 8 * alone["bench"]["programs"])
 
-    def test_eight_benches_are_clean_under_thread_sanitizer(self):
+    def test_eight_simulators_are_clean_under_thread_sanitizer(self):
         program = os.environ.get("NORPROG_TSAN")
         if not program:
             self.skipTest("NORPROG_TSAN names no build with ThreadSanitizer")
@@ -84,18 +84,18 @@ class Gang(line.Case):
         self.assertEqual(self.contents("counter"), b"1004\n")
 
     def test_real_adapters_are_named_one_by_one_or_all_at_once(self):
-        benches = [self.bench(line.CHIP, "-a", adapter, name=name) for name, adapter in
-                   zip(NAMES, ("ft232h:port=1-1", "ft232h:port=1-2", "ft4222h:port=1-3"))]
+        sims = [self.sim(line.CHIP, "-a", adapter, name=name) for name, adapter in
+                zip(NAMES, ("ft232h:port=1-1", "ft232h:port=1-2", "ft4222h:port=1-3"))]
         for words, ports in ((("--all-adapters",), "123"), (("--all-adapters", "-aft232h"), "12"),
                              (("-aft232h:port=1-2", "-aft4222h"), "23")):
             with self.subTest(words):
-                result = self.json(*RUN, *words, env=self.plugged(*benches))
+                result = self.json(*RUN, *words, env=self.plugged(*sims))
                 self.report()
                 units = sorted(result["units"], key=lambda unit: unit["adapter"])
                 self.assertEqual("".join(unit["adapter"][-1] for unit in units), ports)
-                self.assertSameBytes(self.array(benches[1]), line.numbered(
+                self.assertSameBytes(self.array(sims[1]), line.numbered(
                     units[ports.index("2")]["serial"]))
-        self.json(*RUN, "--all-adapters", "-aft4232h", env=self.plugged(*benches), fails="adapter")
+        self.json(*RUN, "--all-adapters", "-aft4232h", env=self.plugged(*sims), fails="adapter")
 
     def test_a_terminal_has_a_live_row_for_each_socket_and_a_pipe_has_none(self):
         names = ["a.sim", "b\x1b[2J.sim"]

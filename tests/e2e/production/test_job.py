@@ -39,7 +39,7 @@ class Running(line.Case):
         self.assertEqual(entry, {
             "ok": True, "serial": 1000, "row": None, "chip": line.CHIP, "chip_changed": True,
             "factory_id": self.json(*self.new(), "probe")["factory_id"],
-            "adapter": "ft232h:port=1-1", "sim": "bench.sim", "error": None,
+            "adapter": "ft232h:port=1-1", "sim": "chip.sim", "error": None,
             "job": {"path": "product/line.job", "sha256": sha256(job.encode())},
             "images": [{"path": "product/my images/fw.bin", "sha256": sha256(FIRMWARE)}]})
 
@@ -63,11 +63,11 @@ class Running(line.Case):
         values = 'Batch 7;;\r\n;;\r\nMAC Address;Name;Note\r\n02-00-00-00-00-0A;"K\u00f6ln; 1";\r\n'
         for encoding in ("utf-8-sig", "utf-16"):
             with self.subTest(encoding):
-                bench = self.new(encoding + ".sim")
-                self.json(*bench, "run", self.file("w.job", job.encode(encoding)), "--counter",
+                sim = self.new(encoding + ".sim")
+                self.json(*sim, "run", self.file("w.job", job.encode(encoding)), "--counter",
                           self.file("w.txt", "next,last\r\n258,300\r\n".encode(encoding)),
                           "--values", self.file(encoding + ".csv", values.encode(encoding)))
-                self.assertSameBytes(self.array(bench), holding(
+                self.assertSameBytes(self.array(sim), holding(
                     (0, FIRMWARE), (0x1000, b"\x01\x02"), (0x1010, b"\x02\0\0\0\0\x0a"),
                     (0x1020, "K\u00f6ln; 1".encode())))
                 self.assertEqual(self.contents("w.txt"), b"next,last\n259,300\n")
@@ -82,12 +82,12 @@ class Running(line.Case):
         self.assertEqual(self.contents("counter"), b"1001\n")
 
     def test_a_chip_that_does_not_suit_is_unchanged_and_costs_no_number(self):
-        bench = self.bench(line.CHIP)
+        sim = self.sim(line.CHIP)
         for last, kind in (("write fw.bin@1M", "file"), ("write --stamp 256K=u16le", "usage"),
                            ("probe -c SST26WF016B", "chip")):
             with self.subTest(last):
                 self.file("line.job", line.NUMBERED + last)
-                result = self.json(*bench, "run", *COUNTED, fails=kind)
+                result = self.json(*sim, "run", *COUNTED, fails=kind)
                 self.assertEqual((result["chip_changed"], result["bench"]["programs"]), (False, 0))
                 self.assertEqual(self.contents("counter"), b"1000\n")
 
@@ -100,28 +100,28 @@ class Running(line.Case):
         self.assertEqual([(unit["serial"], unit["row"]) for unit in result["units"]],
                          [(1000, 1), (1001, 2)])
         self.assertIn("line 2", result["warnings"][-1])
-        self.assertEqual({path.name for path in self.folder.iterdir()}, before | {"bench.sim"})
+        self.assertEqual({path.name for path in self.folder.iterdir()}, before | {"chip.sim"})
         self.assertEqual((self.contents("counter"), result["bench"]["programs"]), (b"1000\n", 0))
         self.assertNotIn(b"PASS", self.norprog(*self.new(), *words).stdout)
 
     def test_the_security_id_takes_stamps_with_consent_on_run(self):
-        bench = self.new(chip="SST26WF016B")
+        sim = self.new(chip="SST26WF016B")
         self.file("line.job", line.NUMBERED + "secid write --stamp 4=u16be --permanent\n"
                   "secid lock\nsecid read id-{serial}.bin --length 8\n")
-        self.json(*bench, "run", *COUNTED, fails="protected")
-        self.assertFalse((self.folder / "bench.sim").exists())
-        self.assertEqual(self.json(*bench, "run", *COUNTED, "-n")["bench"]["one_way_commands"], 0)
-        self.json(*bench, "run", *COUNTED, "--permanent")
+        self.json(*sim, "run", *COUNTED, fails="protected")
+        self.assertFalse((self.folder / "chip.sim").exists())
+        self.assertEqual(self.json(*sim, "run", *COUNTED, "-n")["bench"]["one_way_commands"], 0)
+        self.json(*sim, "run", *COUNTED, "--permanent")
         self.assertEqual(self.contents("id-1000.bin"), b"\xff\xff\xff\xff\x03\xe8\xff\xff")
-        self.assertTrue(self.json(*bench, "secid", "show")["secid"]["locked"])
+        self.assertTrue(self.json(*sim, "secid", "show")["secid"]["locked"])
 
     def test_verify_takes_stamps_and_an_x16_chip_too(self):
-        bench = self.new(chip="SST39VF200A")
+        sim = self.new(chip="SST39VF200A")
         self.file("line.job", "write fw.bin --stamp 0x3001=u24be\nverify --stamp 0x3001=u24be\n")
-        self.json(*bench, "run", *COUNTED)
-        self.assertSameBytes(self.array(bench), holding((0, FIRMWARE), (0x3001, b"\0\x03\xe8")))
+        self.json(*sim, "run", *COUNTED)
+        self.assertSameBytes(self.array(sim), holding((0, FIRMWARE), (0x3001, b"\0\x03\xe8")))
         self.file("line.job", "verify fw.bin --stamp 0x3001=u24be\n")
-        self.json(*bench, "run", *COUNTED, fails="mismatch")
+        self.json(*sim, "run", *COUNTED, fails="mismatch")
 
     def test_keys_reach_only_the_chip(self):
         key = bytes.fromhex("c7d9ebfdb5a3")
@@ -168,7 +168,7 @@ class Refusing(line.Case):
 
     def test_a_mistyped_part_in_a_job_gets_a_suggestion(self):
         self.file("line.job", "probe -c SST26VF02OA\n")
-        error = self.json("--sim", "bench.sim", "run", "line.job", fails="usage")["error"]
+        error = self.json("--sim", "chip.sim", "run", "line.job", fails="usage")["error"]
         self.assertRegex(error["message"], "^line.job, line 1: unknown part")
         self.assertIn("did you mean SST26VF020A?", error["advice"])
 

@@ -20,10 +20,10 @@ class Loop(line.Case):
         self.assertEqual(len({entry["factory_id"] for entry in entries}), count)
 
     def test_it_waits_for_each_chip_and_its_removal(self):
-        bench = self.faulty("bench.sim", "socket=empty", "operator=3")
+        sim = self.faulty("chip.sim", "socket=empty", "operator=3")
         self.file("line.job", "blank-check --length 16\n" + line.NUMBERED)
-        done = self.norprog(*bench, *RUN, "--loop")
-        self.assertEqual(re.findall(rb"(?m)^PASS  bench.sim  serial (\d+)", done.stdout),
+        done = self.norprog(*sim, *RUN, "--loop")
+        self.assertEqual(re.findall(rb"(?m)^PASS  chip.sim  serial (\d+)", done.stdout),
                          [b"1000", b"1001", b"1002"])
         self.assertTrue(done.stdout.endswith(b"3 units: 3 passed, 0 failed; yield 100.0%\n"))
         self.assert_fresh_chips(3)
@@ -32,27 +32,27 @@ class Loop(line.Case):
         self.file("line.job", "erase --all\n")
         for chip, adapter in ((line.CHIP, "ft4222h"), ("SST39VF200A", "ft232h")):
             with self.subTest(chip):
-                bench = self.bench(chip, "-a", adapter, name=chip, holding=bytes(line.SIZE))
-                self.json(*bench, "sim", "set", "operator=1", "timing=max")
-                result = self.json(*bench, *RUN, "--count", "2")
+                sim = self.sim(chip, "-a", adapter, name=chip, holding=bytes(line.SIZE))
+                self.json(*sim, "sim", "set", "operator=1", "timing=max")
+                result = self.json(*sim, *RUN, "--count", "2")
                 self.assertEqual(result["bench"]["chip_erases"], 1)
 
-    def test_a_count_on_a_plain_bench_swaps_chips_and_leaves_the_last(self):
+    def test_a_count_on_a_plain_simulator_swaps_chips_and_leaves_the_last(self):
         result = self.json(*self.new(), *RUN, "--count", "4")
         self.assert_fresh_chips(4)
         self.assertEqual((result["passed"], result["yield"]), (4, 1))
         self.assertSameBytes(self.array(self.new()), line.numbered(1003))
 
     def test_a_failed_unit_does_not_end_the_loop(self):
-        bench = self.bench(line.CHIP, holding=b"used")
+        sim = self.sim(line.CHIP, holding=b"used")
         self.file("line.job", "blank-check --length 16\n" + line.NUMBERED)
-        done = self.norprog(*bench, *RUN, "--count", "3", code=1)
+        done = self.norprog(*sim, *RUN, "--count", "3", code=1)
         self.assertEqual([entry["ok"] for entry in self.log()], [False, True, True])
-        self.assertRegex(done.stdout, rb"^FAIL  bench.sim  serial 1000 .*line 1: .*not blank")
+        self.assertRegex(done.stdout, rb"^FAIL  chip.sim  serial 1000 .*line 1: .*not blank")
         self.assertIn(b"3 units: 2 passed, 1 failed; yield 66.6%", done.stdout)
 
     def test_a_count_that_is_not_reached_is_no_success(self):
-        result = self.json(*self.faulty("bench.sim", "operator=1"), *RUN, "--count=3", fails="chip")
+        result = self.json(*self.faulty("chip.sim", "operator=1"), *RUN, "--count=3", fails="chip")
         self.assertIn("after 2 of 3 units", result["error"]["message"])
 
     def test_the_others_make_up_the_count_for_an_unplugged_socket(self):
@@ -65,16 +65,16 @@ class Loop(line.Case):
     def test_ctrl_c_within_a_unit_fails_it_and_ends_with_the_summary(self):
         one, two = (self.json(*self.new(f"{count}.sim"), *RUN[:4], "--count", count)
                     ["bench"]["usb_transfers"] for count in (1, 2))
-        bench = self.faulty("bench.sim", f"interrupt-at={(one + two) // 2}")
-        done = self.norprog(*bench, *RUN, "--count", "9", code=128 + signal.SIGINT)
+        sim = self.faulty("chip.sim", f"interrupt-at={(one + two) // 2}")
+        done = self.norprog(*sim, *RUN, "--count", "9", code=128 + signal.SIGINT)
         self.assertEqual([entry["error"] and entry["error"]["kind"] for entry in self.log()],
                          [None, "interrupted"])
         self.assertIn(b"2 units: 1 passed, 1 failed; yield 50.0%", done.stdout)
 
     def test_ctrl_c_between_units_is_the_end_of_a_loop_but_cuts_a_count_short(self):
-        bench = self.bench(line.CHIP)
+        sim = self.sim(line.CHIP)
         for lines, (words, code) in enumerate((("--loop", 0), ("--count=2", 130)), 1):
-            process = self.start(*RUN, words, "--json", env=self.plugged(bench))
+            process = self.start(*RUN, words, "--json", env=self.plugged(sim))
             self.await_lines(process, "units.jsonl", lines)
             process.send_signal(signal.SIGINT)
             result = json.loads(process.communicate()[0])
@@ -91,7 +91,7 @@ class Loop(line.Case):
 
         self.file("line.job", "write --stamp 0=u32le --stamp 4=u16le:id\n")
         self.file("list.csv", "id\n" + "".join(f"{row}\n" for row in range(1001)))
-        env = self.plugged(self.faulty("bench.sim", "operator=999"))
+        env = self.plugged(self.faulty("chip.sim", "operator=999"))
         # The sanitizer would otherwise keep what is freed, and look like a leak.
         env["ASAN_OPTIONS"] += ":quarantine_size_mb=0:thread_local_quarantine_size_kb=0"
         process = self.start(*RUN, "--values", "list.csv", "--loop", "--json", env=env)

@@ -1,4 +1,4 @@
-"""A chip on a bench of its own, for the tests of this folder."""
+"""A chip on a simulator of its own, for the tests of this folder."""
 
 import itertools
 
@@ -33,13 +33,13 @@ def said(result):
 
 
 def writes(result):
-    """The programs and erases of the array that the bench saw."""
+    """The programs and erases of the array that the simulator saw."""
     return sum(result["bench"][key]
                for key in ("programs", "sector_erases", "block_erases", "chip_erases"))
 
 
 class Chip:
-    """Calling it runs a command. Without consent, the bench must see no one-way command."""
+    """Calling it runs a command. Without consent, the simulator must see no one-way command."""
 
     def __init__(self, case, part, *options, traits=(), holding=None):
         self.case = case
@@ -47,12 +47,12 @@ class Chip:
         self.unused = itertools.count(0, 2)
         name = f"{len(list(case.folder.glob('*.sim')))}.sim"
         if traits or holding:
-            self.bench = case.bench(part, *options, name=name, traits=traits, holding=holding)
+            self.sim = case.sim(part, *options, name=name, traits=traits, holding=holding)
         else:
-            self.bench = ("--sim", name, "-c", part, *options)
+            self.sim = ("--sim", name, "-c", part, *options)
 
     def __call__(self, *words, fails=None, **more):
-        result = self.case.json(*self.bench, *words, fails=fails, **more)
+        result = self.case.json(*self.sim, *words, fails=fails, **more)
         if "--permanent" not in words or "--dry-run" in words:
             self.case.assertEqual(result.get("bench", {}).get("one_way_commands", 0), 0, words)
         return result
@@ -73,7 +73,7 @@ class Chip:
         return self(*quoted.split(), **more)
 
     def text(self, *words):
-        return self.case.norprog(*self.bench, *words).stdout.decode()
+        return self.case.norprog(*self.sim, *words).stdout.decode()
 
     def raw(self, *steps):
         return [reply["data"] for reply in self("raw", *steps)["replies"]]

@@ -9,7 +9,7 @@ A, B, FREE = BLOCK, 2 * BLOCK, 4 * BLOCK
 
 class Consent(harness.Case):
     def check(self, part, *commands):
-        """The last run shows that the bench would have counted the others."""
+        """The last run shows that the simulator would have counted the others."""
         chip = Chip(self, part)
         self.file("id.bin", "id")
         for words in commands:

@@ -95,7 +95,7 @@ class AtPrompt(PasswordCase):
         """Types one line at each prompt. Returns the exit code, and how many prompts there were."""
         screen, terminal = pty.openpty()
         self.addCleanup(os.close, screen)
-        with subprocess.Popen([harness.NORPROG, *self.chip.bench, "protect", "password", *words],
+        with subprocess.Popen([harness.NORPROG, *self.chip.sim, "protect", "password", *words],
                               cwd=self.folder, env=self.env, stdin=terminal, stdout=terminal,
                               stderr=terminal, start_new_session=True) as run:
             os.close(terminal)

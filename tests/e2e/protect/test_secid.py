@@ -70,9 +70,9 @@ class Writing(harness.Case):
                      "--permanent", saying=["16 bytes"])
         clipped = chip("secid", "write", "long.bin", *span(0, 1), "--permanent")
         self.assertIn("1 of its 17 bytes", clipped["warnings"][0])
-        self.assertEqual(self.norprog(*chip.bench, "secid", "read", "-", *span(0, 2), "--swap",
+        self.assertEqual(self.norprog(*chip.sim, "secid", "read", "-", *span(0, 2), "--swap",
                                       "--format", "ihex").stdout.split()[0], b":02000000FF00FF")
-        self.assertEqual(self.norprog(*chip.bench, "secid", "read", "-", "--offset", 13).stdout,
+        self.assertEqual(self.norprog(*chip.sim, "secid", "read", "-", "--offset", 13).stdout,
                          b"\xff" * 3)
 
 

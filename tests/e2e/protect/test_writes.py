@@ -78,7 +78,7 @@ class ReadLocks(harness.Case):
         # Zeros seem to be there already, and the neighbours must not be saved as zeros.
         chip("write", self.file("patch.bin", bytes(16)), "--offset", 16)
         self.assertEqual(read_locks(chip("protect", "status")), [0, SMALL_BLOCK])
-        self.assertEqual(self.array(chip.bench)[:512],
+        self.assertEqual(self.array(chip.sim)[:512],
                          self.data[:16] + bytes(16) + self.data[32:] + b"\xff" * 256)
 
     def test_each_command_refuses_when_they_cannot_be_lifted(self):
