@@ -3,7 +3,7 @@
 #include "base/number.h"
 #include "cli/describe.h"
 #include "cli/signals.h"
-#include "core/rescue/store.h"
+#include "core/journal/journal.h"
 
 bool cli_open_device(struct nor_device *device, struct cli_socket *socket,
 		     struct cli_report *report, struct nor_error *error)
@@ -48,7 +48,7 @@ static bool run_on_device(struct cli_call *call, struct nor_error *error)
 		return false;
 	/* Commands that take --rescue deal with the file themselves. */
 	if (!(call->command->options & CLI_SET(CLI_RESCUE)))
-		nor_rescue_mention(&device);
+		nor_journal_warn_if_pending(&device);
 	call->device = &device;
 
 	bool done = check_and_run(call, error);

@@ -7,8 +7,8 @@
 #include "cli/execute.h"
 #include "cli/production/steps.h"
 #include "cli/signals.h"
+#include "core/journal/journal.h"
 #include "core/production/log.h"
-#include "core/rescue/store.h"
 
 /* More than a gang's, and few enough that a loop's memory stays flat. */
 #define UNITS_IN_RESULT 100
@@ -145,7 +145,7 @@ static bool program_and_close(struct cli_pass *pass, struct nor_error *error)
 	const struct cli_job *job = &pass->station->line->job;
 
 	if (!job_mends_cut_runs(job))
-		nor_rescue_mention(&pass->device);
+		nor_journal_warn_if_pending(&pass->device);
 
 	bool done = cli_job_check(job, &pass->device.chip, NULL, &pass->failed_line, error) &&
 		    take_values(pass, error) && cli_run_steps(pass, error);

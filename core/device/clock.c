@@ -7,8 +7,8 @@
 
 /*
  * 64 copies are 65536 bits, which show an error rate of one in ten thousand all but surely.
- * Slow links get fewer, since the trial is paid for by every command. A clock that was stepped
- * down to gets them all: among many unsound ones, one might pass a short trial by luck.
+ * Slow clocks get fewer, since the trial is paid for by every command. A clock that was stepped
+ * down to gets them all: among many unreliable ones, one might pass a short trial by luck.
  */
 #define MOST_COPIES 64
 #define FEWEST_COPIES 16
@@ -29,15 +29,15 @@ bool nor_clock_set(struct nor_device *device, uint32_t limit_hz, struct nor_erro
 	return true;
 }
 
-static bool fail_unsound(struct nor_error *error, uint32_t clock_hz)
+static bool fail_unreliable(struct nor_error *error, uint32_t clock_hz)
 {
 	return nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
-			"the link is unsound at %s: the chip does not read the same every time",
+			"reads are unreliable at %s: the chip does not read the same every time",
 			number_format_frequency(clock_hz).text);
 }
 
 static bool try_clock(struct nor_device *device, uint32_t limit_hz, const uint8_t *reference,
-		      size_t fewest_copies, bool *sound, struct nor_error *error)
+		      size_t fewest_copies, bool *reliable, struct nor_error *error)
 {
 	uint8_t patterns[MOST_COPIES][NOR_PATTERN_BYTES];
 
@@ -50,9 +50,9 @@ static bool try_clock(struct nor_device *device, uint32_t limit_hz, const uint8_
 	copies = MIN(MAX(copies, fewest_copies), (size_t)MOST_COPIES);
 	if (!device->protocol->read_pattern(device, (uint8_t *)patterns, copies, error))
 		return false;
-	*sound = true;
+	*reliable = true;
 	for (size_t i = 0; i < copies; i++)
-		*sound &= memcmp(patterns[i], reference, NOR_PATTERN_BYTES) == 0;
+		*reliable &= memcmp(patterns[i], reference, NOR_PATTERN_BYTES) == 0;
 	return true;
 }
 
@@ -60,17 +60,17 @@ static bool search(struct nor_device *device, uint32_t top_hz, const uint8_t *re
 		   struct nor_error *error)
 {
 	uint32_t slow_hz = device->clock_hz;
-	bool sound = false;
+	bool reliable = false;
 
-	for (uint32_t limit_hz = top_hz; !sound; limit_hz = device->clock_hz / 10 * 9) {
-		if (!try_clock(device, MAX(limit_hz, slow_hz), reference, FEWEST_COPIES, &sound,
+	for (uint32_t limit_hz = top_hz; !reliable; limit_hz = device->clock_hz / 10 * 9) {
+		if (!try_clock(device, MAX(limit_hz, slow_hz), reference, FEWEST_COPIES, &reliable,
 			       error))
 			return false;
-		if (sound && limit_hz < top_hz &&
-		    !try_clock(device, device->clock_hz, reference, MOST_COPIES, &sound, error))
+		if (reliable && limit_hz < top_hz &&
+		    !try_clock(device, device->clock_hz, reference, MOST_COPIES, &reliable, error))
 			return false;
-		if (!sound && device->clock_hz <= slow_hz)
-			return fail_unsound(error, device->clock_hz);
+		if (!reliable && device->clock_hz <= slow_hz)
+			return fail_unreliable(error, device->clock_hz);
 	}
 	if (device->clock_hz < top_hz)
 		nor_say(device->context, NOR_WARNING,
@@ -88,27 +88,27 @@ bool nor_clock_settle(struct nor_device *device, const struct nor_device_options
 	uint32_t top_hz =
 		adapter_clock_at_most(device->adapter, device->protocol->max_clock_hz(device));
 	uint8_t reference[2][NOR_PATTERN_BYTES];
-	bool sound = false;
+	bool reliable = false;
 
 	if (!device->protocol->read_pattern(device, (uint8_t *)reference, 2, error))
 		return false;
 	if (memcmp(reference[0], reference[1], NOR_PATTERN_BYTES) != 0)
-		return fail_unsound(error, slow_hz);
+		return fail_unreliable(error, slow_hz);
 	if (!options->clock_hz)
 		return search(device, top_hz, reference[0], error);
 
-	if (!try_clock(device, MIN(options->clock_hz, top_hz), reference[0], FEWEST_COPIES, &sound,
-		       error))
+	if (!try_clock(device, MIN(options->clock_hz, top_hz), reference[0], FEWEST_COPIES,
+		       &reliable, error))
 		return false;
 	if (device->clock_hz != options->clock_hz)
 		nor_say(device->context, NOR_NOTE,
 			"the clock is %s, the nearest below %s that adapter, board and chip allow",
 			number_format_frequency(device->clock_hz).text,
 			number_format_frequency(options->clock_hz).text);
-	if (sound)
+	if (reliable)
 		return true;
 	if (!options->diagnose_clock)
-		return fail_unsound(error, device->clock_hz);
+		return fail_unreliable(error, device->clock_hz);
 	device->unreliable_clock_hz = device->clock_hz;
 	return nor_clock_set(device, slow_hz, error);
 }

@@ -124,7 +124,7 @@ static bool open_at_any_clock(struct nor_device *device, const struct nor_device
 		nor_error_clear(error);
 		return true;
 	}
-	/* There is a chip after all, and what was asked of the link is too much for it. */
+	/* There is a chip after all, and the clock or mode asked for is too much for its wiring. */
 	if (error->kind == NOR_ERR_CHIP && second.kind == NOR_ERR_OPERATION && device->chip.name[0])
 		*error = second;
 	return false;

@@ -6,10 +6,10 @@
 struct nor_device_options {
 	const struct nor_chip *expected; /* NULL: any */
 	const char *expected_name;	 /* instead, for a part that is known only by its tables */
-	uint32_t clock_hz;		 /* 0: the fastest that proves sound */
+	uint32_t clock_hz;		 /* 0: the fastest that proves reliable */
 	enum nor_io io;
 	uint16_t vio_mv; /* 0: not said */
-	/* An unsound `clock_hz` is no failure yet: a double read is to show what it spoils. */
+	/* An unreliable `clock_hz` is no failure yet: a double read is to show what it spoils. */
 	bool diagnose_clock;
 	/* If not NULL, it receives the SFDP or CFI bytes for which an unknown chip is refused. */
 	struct byte_buffer *refused_table;

@@ -30,7 +30,7 @@ bool nor_locks_differ(const struct nor_locks *a, const struct nor_locks *b, uint
 	for (size_t i = 0; i < a->count; i++) {
 		const struct nor_lock_block *one = &a->blocks[i];
 		const struct nor_lock_block *other = &b->blocks[i];
-		/* A lock for good hides the lesser locks of its block. */
+		/* A permanent lock hides the lesser locks of its block. */
 		bool hidden = cause != NOR_LOCK_PERMANENT &&
 			      (one->write_locked_by & other->write_locked_by & NOR_LOCK_PERMANENT);
 

@@ -14,8 +14,8 @@ struct nor_lifted_lock {
 /* A part with no lock driver has one unlocked block or a few. Free `locks` after a success. */
 bool nor_locks_read(struct nor_device *device, struct nor_locks *locks, struct nor_error *error);
 /*
- * Some parts show why a block is locked only to one who tries to unlock it, and a cut in that
- * moment leaves them open. A glance does without the causes.
+ * Some parts show why a block is locked only to one who tries to unlock it, and an interruption
+ * in that moment leaves them open. This tries nothing.
  */
 bool nor_locks_read_without_causes(struct nor_device *device, struct nor_locks *locks,
 				   struct nor_error *error);

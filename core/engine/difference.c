@@ -83,11 +83,10 @@ bool nor_difference_append(const struct nor_difference *difference,
 	return false;
 }
 
-bool nor_advise_dead_address_bit(struct nor_error *error, const struct nor_chip *chip,
-				 unsigned offset_bit)
+bool nor_difference_blame_address_bit(struct nor_error *error, const struct nor_device *device,
+				      unsigned offset_bit)
 {
-	/* The parallel bus counts words, so its A0 is bit 1 of an offset. */
-	bool is_wire = chip->bus == NOR_BUS_X16 && offset_bit;
+	bool is_wire = nor_io_lines(device->io).has_address_lines && offset_bit;
 
 	return nor_advise(
 		error,
@@ -145,44 +144,32 @@ static void add_pattern(struct nor_difference *difference, const char *format, .
 	va_end(args);
 }
 
-static bool explain_mirror(struct nor_difference *difference, const struct nor_chip *chip,
+static bool explain_mirror(struct nor_difference *difference, const struct nor_device *device,
 			   const struct nor_spans *actual, const struct nor_image *expected,
 			   struct nor_error *error)
 {
-	for (unsigned bit = 0; expected && UINT64_C(1) << bit < chip->size; bit++) {
+	for (unsigned bit = 0; expected && UINT64_C(1) << bit < device->chip.size; bit++) {
 		if (!is_mirrored(actual, expected, bit))
 			continue;
 		add_pattern(difference, "repeats every 2^%u bytes (%s)", bit,
 			    number_format_size(UINT64_C(1) << bit).text);
-		nor_advise_dead_address_bit(error, chip, bit);
+		nor_difference_blame_address_bit(error, device, bit);
 		return true;
 	}
 	return false;
 }
 
-/* The data lines that carried a wrong bit, and their name. */
-static unsigned wrong_lines(const struct nor_difference *difference,
-			    const struct nor_device *device, const char **prefix)
-{
-	unsigned bits = difference->wrong_bits[0] | difference->wrong_bits[1];
-
-	if (device->io == NOR_IO_X16) {
-		*prefix = "DQ";
-		return difference->wrong_bits[0] | (unsigned)difference->wrong_bits[1] << 8;
-	}
-	if (device->io == NOR_IO_QUAD || device->io == NOR_IO_SQI) {
-		*prefix = "SIO";
-		return (bits | bits >> 4) & 0xf;
-	}
-	*prefix = "bit ";
-	return bits;
-}
-
 static bool explain_lines(struct nor_difference *difference, const struct nor_device *device,
 			  struct nor_error *error)
 {
-	const char *prefix;
-	unsigned lines = wrong_lines(difference, device, &prefix);
+	const struct nor_io_lines wires = nor_io_lines(device->io);
+	const char *prefix = wires.data_name;
+	unsigned lines = 0;
+
+	for (unsigned bit = 0; bit < 16; bit++)
+		lines |= ((unsigned)difference->wrong_bits[bit / 8] >> bit % 8 & 1U)
+			 << bit % wires.data_count;
+
 	int count = __builtin_popcount(lines);
 
 	if (count > 2)
@@ -212,7 +199,7 @@ static void explain(struct nor_difference *difference, const struct nor_device *
 			error,
 			"if writing it again does not mend it, the cell is worn: replace the chip");
 	} else if (many && (explain_lines(difference, device, error) ||
-			    explain_mirror(difference, &device->chip, actual, expected, error))) {
+			    explain_mirror(difference, device, actual, expected, error))) {
 		/* The wire at fault is the best advice. */
 	} else if (many && !difference->some_not_ff) {
 		add_pattern(difference, "all FF");

@@ -50,5 +50,5 @@ bool nor_difference_fail(struct nor_difference *difference, const struct nor_dev
 			 const char *what, struct nor_error *error);
 
 /* Sets the advice, naming the line that carries this bit of an offset. Returns false. */
-bool nor_advise_dead_address_bit(struct nor_error *error, const struct nor_chip *chip,
-				 unsigned offset_bit);
+bool nor_difference_blame_address_bit(struct nor_error *error, const struct nor_device *device,
+				      unsigned offset_bit);

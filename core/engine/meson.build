@@ -1,13 +1,13 @@
 core_sources += files(
+  'canaries.c',
   'checks.c',
   'difference.c',
-  'guards.c',
   'pieces.c',
-  'pilot.c',
   'plan.c',
   'read.c',
+  'replay.c',
+  'scan.c',
   'spans.c',
   'steps.c',
-  'survey.c',
   'write.c',
 )

@@ -7,16 +7,16 @@
 #include "core/device/clock.h"
 #include "core/engine/checks.h"
 #include "core/engine/pieces.h"
-#include "core/protect/lease.h"
+#include "core/journal/journal.h"
 
 /* Short runs of one value, and short repeats, are ordinary data. */
 #define SUSPICIOUS_FROM_BYTES KIB(1)
 
-/* Only the bulk of a diagnosing read runs at a clock that is known to be unsound. */
+/* Only the bulk of a diagnosing read runs at a clock that is known to be unreliable. */
 static bool read_at_asked_clock(struct nor_device *device, const struct nor_spans *spans,
 				const char *activity, struct nor_error *error)
 {
-	uint32_t sound_hz = device->clock_hz;
+	uint32_t reliable_hz = device->clock_hz;
 
 	if (device->unreliable_clock_hz &&
 	    !nor_clock_set(device, device->unreliable_clock_hz, error))
@@ -24,24 +24,25 @@ static bool read_at_asked_clock(struct nor_device *device, const struct nor_span
 
 	bool done = nor_spans_read(device, spans, activity, NOR_STOP_AFTER_UNIT, error);
 
-	return nor_clock_set(device, sound_hz, error) && done;
+	return nor_clock_set(device, reliable_hz, error) && done;
 }
 
 static bool read_unlocked(struct nor_device *device, const struct nor_spans *spans,
 			  const char *activity, struct nor_error *error)
 {
-	struct nor_lease lease;
-	bool done = nor_lease_begin_reading(&lease, device, error);
+	struct nor_journal journal;
+	bool done = nor_journal_begin(
+		&journal, device, (struct nor_journal_options){ .use = NOR_JOURNAL_READ }, error);
 
 	for (size_t i = 0; done && i < spans->count; i++)
-		done = nor_lease_want_reading(
-			&lease,
+		done = nor_journal_record_read_locks(
+			&journal,
 			(struct nor_range){ spans->items[i].offset, spans->items[i].length },
 			error);
-	done = done && nor_lease_lift(&lease, error) &&
+	done = done && nor_journal_unlock(&journal, error) &&
 	       read_at_asked_clock(device, spans, activity, error) &&
 	       nor_device_check(device, error);
-	return nor_lease_end(&lease, false, done, error);
+	return nor_journal_end(&journal, done, error);
 }
 
 static struct nor_spans only(struct nor_span *span)
@@ -82,7 +83,7 @@ static void warn_if_suspicious(const struct nor_device *device, struct nor_span 
 				: "unless the chip was filled so, a data line may be at fault");
 		return;
 	}
-	if (device->chip.bus == NOR_BUS_X16)
+	if (nor_io_lines(device->io).data_count == 16)
 		warn_of_idle_line(device, span);
 	while (period % 2 == 0 && memcmp(span.data, span.data + period / 2, period / 2) == 0)
 		period /= 2;

@@ -58,7 +58,7 @@ const uint8_t *nor_spans_find(const struct nor_spans *spans, uint32_t offset)
 	return NULL;
 }
 
-uint32_t nor_batch_bytes(uint32_t ns_per_kib, uint32_t most_bytes)
+uint32_t nor_spans_batch_bytes(uint32_t ns_per_kib, uint32_t most_bytes)
 {
 	uint32_t bytes = KIB(1);
 
@@ -71,7 +71,7 @@ bool nor_spans_read(struct nor_device *device, const struct nor_spans *spans, co
 		    enum nor_stop stop_at, struct nor_error *error)
 {
 	uint32_t batch_bytes =
-		nor_batch_bytes(device->driver->costs(device).read_ns_per_kib, MIB(4));
+		nor_spans_batch_bytes(device->driver->costs(device).read_ns_per_kib, MIB(4));
 	struct nor_span batch[SPANS_PER_BATCH];
 	uint64_t done = 0;
 	uint32_t within = 0;

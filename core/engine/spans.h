@@ -26,4 +26,4 @@ bool nor_spans_read_twice(struct nor_device *device, const struct nor_spans *spa
 			  struct nor_error *error);
 
 /* How many bytes a bus moves between two looks at progress and at the wish to stop. */
-uint32_t nor_batch_bytes(uint32_t ns_per_kib, uint32_t most_bytes);
+uint32_t nor_spans_batch_bytes(uint32_t ns_per_kib, uint32_t most_bytes);

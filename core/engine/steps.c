@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/engine/canaries.h"
 #include "core/engine/pieces.h"
-#include "core/engine/pilot.h"
 #include "core/engine/spans.h"
 
 #define LARGEST_BATCH KIB(64)
@@ -172,8 +172,9 @@ static bool program(struct work *work, const struct nor_step *step, struct nor_e
 		fill_batch(work, step, range);
 		data_bytes = (uint32_t)bytes_count_other(work->batch, range.length, 0xff);
 		if (data_bytes && !run->bytes_programmed &&
-		    !nor_send_pilot(run, (struct nor_span){ offset, range.length, work->batch },
-				    error))
+		    !nor_canaries_probe_aliases(
+			    device, run->plan, run->kept,
+			    (struct nor_span){ offset, range.length, work->batch }, error))
 			return false;
 		if (data_bytes &&
 		    !device->driver->program(device, offset, work->batch, range.length, error))
@@ -209,8 +210,8 @@ bool nor_steps_run(struct nor_steps_run *run, struct nor_error *error)
 {
 	struct nor_device *device = run->device;
 	const struct nor_plan *plan = run->plan;
-	uint32_t by_time =
-		nor_batch_bytes(device->driver->costs(device).program_ns_per_kib, LARGEST_BATCH);
+	uint32_t by_time = nor_spans_batch_bytes(device->driver->costs(device).program_ns_per_kib,
+						 LARGEST_BATCH);
 	struct work work = { .run = run, .batch_bytes = MAX(by_time, plan->chip->page_size) };
 	bool going = true;
 

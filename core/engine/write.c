@@ -1,87 +1,97 @@
+/*
+ * A write, on a device whose wiring was checked when it was opened: scan, plan, journal, unlock,
+ * erase and program, verify, relock, commit.
+ */
 #include "core/engine/write.h"
 
 #include <stdlib.h>
 
 #include "base/number.h"
+#include "core/device/lock_errors.h"
+#include "core/engine/canaries.h"
 #include "core/engine/checks.h"
-#include "core/engine/guards.h"
 #include "core/engine/pieces.h"
+#include "core/engine/replay.h"
+#include "core/engine/scan.h"
 #include "core/engine/steps.h"
-#include "core/engine/survey.h"
-#include "core/protect/lease.h"
-#include "core/protect/refusals.h"
-#include "core/rescue/reclaim.h"
 
 #define UNWRITTEN_RANGES_SHOWN 4
 
-struct job {
+struct write_job {
 	struct nor_device *device;
 	const struct nor_image *image;
 	const struct nor_write_options *options;
 	struct nor_write_result *result;
 
-	struct nor_lease lease;
-	struct nor_image inherited; /* an earlier run's rescued bytes, once ours replace them */
-	bool replaced_inherited;
-	struct nor_image owed;	 /* those of them that go back, where the image gives none */
-	struct nor_image merged; /* the image with those, if there are any */
-	struct nor_image kept;
-
+	struct nor_journal journal;
+	struct nor_replay replay;
 	uint8_t *contents; /* by chip offset; only the pages that are read take memory */
 	struct nor_plan plan;
-	struct nor_guards guards;
+	struct nor_image kept; /* what the plan erases beside the image */
+	struct nor_canaries canaries;
 	struct nor_steps_run run;
+	enum nor_journal_bytes bytes;
 	bool wp_is_low;
-	bool rescue_is_spent; /* every saved byte is known to be in the chip */
 };
 
-static bool want_readable(struct job *job, const struct nor_image *image, struct nor_error *error)
+static bool record_read_locks(struct write_job *job, const struct nor_image *image,
+			      struct nor_error *error)
 {
 	for (size_t i = 0; i < image->count; i++)
-		if (!nor_lease_want_reading(&job->lease, nor_segment_range(&image->segments[i]),
-					    error))
+		if (!nor_journal_record_read_locks(&job->journal,
+						   nor_segment_range(&image->segments[i]), error))
 			return false;
 	return true;
 }
 
-/* What an earlier, cut run owes the chip becomes part of this job; the user's image wins. */
-static bool take_over_rescue(struct job *job, struct nor_error *error)
+/* Opens the journal, and lifts the read locks that would hide the chip from the scan. */
+static bool begin(struct write_job *job, struct nor_error *error)
+{
+	const struct nor_write_options *options = job->options;
+	struct nor_journal *journal = &job->journal;
+	const struct nor_journal_options use = {
+		.use = options->dry_run ? NOR_JOURNAL_TRY : NOR_JOURNAL_WRITE,
+		.rescue_file = options->rescue_file,
+		.set_aside = options->no_rescue && !options->dry_run,
+	};
+
+	if (!nor_journal_begin(journal, job->device, use, error) ||
+	    !record_read_locks(job, job->image, error) ||
+	    !record_read_locks(job, nor_journal_pending_bytes(journal), error) ||
+	    !nor_journal_unlock(journal, error))
+		return false;
+	return !options->dry_run || nor_journal_find_causes(journal, error);
+}
+
+/* The bytes that an interrupted run has left pending become part of this job. */
+static bool choose_replay(struct write_job *job, struct nor_error *error)
 {
 	const struct nor_write_options *options = job->options;
 
 	if (options->no_rescue)
 		return true;
-	if ((!options->rescue_file && !nor_reclaim_check_strays(job->device, job->image, error)) ||
-	    !nor_reclaim(job->device, &job->lease.rescue, job->image, options->dry_run, &job->owed,
-			 error))
+	if (!options->rescue_file && !nor_replay_check_unidentified(job->device, job->image, error))
 		return false;
-	job->result->bytes_rescued = nor_image_size(&job->owed);
-	return !job->owed.count || (nor_image_overlay(&job->merged, job->image, error) &&
-				    nor_image_overlay(&job->merged, &job->owed, error));
+	if (!nor_replay_choose(&job->replay, job->device, &job->journal, job->image,
+			       options->dry_run, error))
+		return false;
+	job->result->bytes_rescued = nor_image_size(&job->replay.bytes);
+	return true;
 }
 
-static bool look_at_chip(struct job *job, struct nor_error *error)
+static bool scan(struct write_job *job, struct nor_error *error)
 {
-	struct nor_device *device = job->device;
-	const struct nor_write_options *options = job->options;
+	const struct nor_image *image =
+		job->replay.bytes.count ? &job->replay.with_image : job->image;
 
-	job->contents = calloc(device->chip.size, 1);
+	job->contents = calloc(job->device->chip.size, 1);
 	if (!job->contents)
 		return nor_fail_memory(error);
-	if (options->no_rescue && !options->dry_run && !nor_rescue_set_aside(device, error))
-		return false;
-	return nor_lease_begin_writing(&job->lease, device, options->rescue_file, error) &&
-	       want_readable(job, job->image, error) &&
-	       want_readable(job, &job->lease.rescue.record.bytes, error) &&
-	       nor_lease_lift(&job->lease, error) &&
-	       (!options->dry_run || nor_lease_find_causes(&job->lease, error)) &&
-	       take_over_rescue(job, error) &&
-	       nor_plan_begin(&job->plan, &device->chip,
-			      job->owed.count ? &job->merged : job->image, error) &&
-	       nor_survey(device, &job->plan, job->contents, error);
+	return nor_plan_begin(&job->plan, &job->device->chip, image, error) &&
+	       nor_scan(job->device, &job->plan, job->contents, error);
 }
 
-static bool fail_locked(const struct job *job, const struct nor_sector *sector,
+static bool fail_locked(const struct write_job *job, const struct nor_sector *sector,
 			const struct nor_lock_block *block, struct nor_error *error)
 {
 	struct nor_pieces asked_for = nor_pieces_of(job->image, sector->range);
@@ -90,14 +100,14 @@ static bool fail_locked(const struct job *job, const struct nor_sector *sector,
 	/* An empty socket reads as all locked. */
 	if (!nor_device_check(job->device, error))
 		return false;
-	nor_fail_write_locked(job->device, &job->lease.locks, block, error);
+	nor_fail_write_locked(job->device, &job->journal.locks, block, error);
 	return !nor_pieces_next(&asked_for, &piece) &&
 	       nor_error_append(error,
 				"; bytes from %s must go back there, unless --rescue is none",
-				job->lease.rescue.path);
+				job->journal.file.path);
 }
 
-static bool mark_locked_sectors(struct job *job, struct nor_error *error)
+static bool mark_locked_sectors(struct write_job *job, struct nor_error *error)
 {
 	const struct nor_lock_block held = {
 		.range = job->device->chip.locks.wp_range,
@@ -106,7 +116,8 @@ static bool mark_locked_sectors(struct job *job, struct nor_error *error)
 
 	for (size_t i = 0; i < job->plan.sector_count; i++) {
 		struct nor_sector *sector = &job->plan.sectors[i];
-		const struct nor_lock_block *block = nor_lease_obstacle(&job->lease, sector->range);
+		const struct nor_lock_block *block =
+			nor_journal_obstacle(&job->journal, sector->range);
 
 		if (!block && job->wp_is_low && nor_ranges_overlap(sector->range, held.range))
 			block = &held;
@@ -117,7 +128,7 @@ static bool mark_locked_sectors(struct job *job, struct nor_error *error)
 	return true;
 }
 
-static bool make_plan(struct job *job, struct nor_error *error)
+static bool plan(struct write_job *job, struct nor_error *error)
 {
 	struct nor_device *device = job->device;
 
@@ -125,82 +136,50 @@ static bool make_plan(struct job *job, struct nor_error *error)
 	/* The check comes after all that was read, since an empty socket reads as a blank chip. */
 	if (!mark_locked_sectors(job, error) ||
 	    !nor_plan_choose(&job->plan, device->driver->costs(device), error) ||
-	    !nor_survey_kept(device, &job->plan, job->contents, &job->kept, error) ||
+	    !nor_scan_kept(device, &job->plan, job->contents, &job->kept, error) ||
 	    !nor_device_check(device, error))
 		return false;
 	job->result->bytes_kept = nor_image_size(&job->kept);
 	return true;
 }
 
-static bool save_and_unlock(struct job *job, struct nor_error *error)
+static bool journal_and_unlock(struct write_job *job, struct nor_error *error)
 {
-	struct nor_lease *lease = &job->lease;
-	struct nor_image *saved = &lease->rescue.record.bytes;
-
-	if (job->replaced_inherited)
-		nor_image_free(saved);
-	else
-		job->inherited = *saved;
-	job->replaced_inherited = true;
-	*saved = (struct nor_image){ 0 };
-
-	for (size_t i = 0; i < job->kept.count; i++) {
-		const struct nor_segment *segment = &job->kept.segments[i];
-
-		/* An erase cannot take anything from FF, however it is cut. */
-		if (!bytes_all_equal(segment->data, segment->length, 0xff) &&
-		    !nor_image_put(saved, segment->address, segment->data, segment->length, error))
-			return false;
-	}
 	for (size_t i = 0; i < job->plan.step_count; i++)
-		if (!nor_lease_want_writing(lease, job->plan.steps[i].range, error))
+		if (!nor_journal_record_write_locks(&job->journal, job->plan.steps[i].range, error))
 			return false;
-	return nor_image_overlay(saved, &job->owed, error) &&
-	       nor_lease_lift_and_store(lease, error);
+	return nor_journal_record_bytes(&job->journal, &job->kept, &job->replay.bytes, error) &&
+	       nor_journal_unlock(&job->journal, error);
 }
 
-/* A lock that turns out to be fixed, or a low WP#, may only rule out this plan and not the job. */
-static bool plan_and_run(struct job *job, struct nor_error *error)
+static bool erase_and_program(struct write_job *job, struct nor_error *error)
 {
-	for (;;) {
-		bool refused_before = job->lease.refused;
+	job->run = (struct nor_steps_run){
+		.device = job->device,
+		.plan = &job->plan,
+		.kept = &job->kept,
+		.contents = job->contents,
+	};
 
-		if (!make_plan(job, error))
-			return false;
-		if (job->options->dry_run || !job->plan.step_count)
-			return true;
-		if (!save_and_unlock(job, error))
-			return false;
-		if (job->lease.refused != refused_before)
-			continue;
+	bool done = nor_canaries_place(&job->canaries, job->device, &job->plan, error) &&
+		    nor_steps_run(&job->run, error);
 
-		job->run = (struct nor_steps_run){
-			.device = job->device,
-			.plan = &job->plan,
-			.kept = &job->kept,
-			.contents = job->contents,
-		};
-		if (!nor_guards_post(&job->guards, job->device, &job->plan, error))
-			return false;
-		if (nor_steps_run(&job->run, error))
-			return true;
-		if (!job->run.dropped_by_wp)
-			return false;
-		nor_error_clear(error);
-		job->wp_is_low = true;
-	}
+	if (job->run.steps_done || job->run.step_half_done)
+		job->bytes = NOR_BYTES_AT_RISK;
+	return done;
 }
 
-static bool compare(struct job *job, const struct nor_spans *actual, struct nor_error *error)
+static bool compare(struct write_job *job, const struct nor_spans *actual, struct nor_error *error)
 {
 	struct nor_difference *difference = &job->result->difference;
-	struct nor_difference of_owed = { 0 };
+	struct nor_difference of_replay = { 0 };
 
 	nor_difference_add_image(difference, actual, &job->kept);
-	nor_difference_add_image(&of_owed, actual, &job->owed);
+	nor_difference_add_image(&of_replay, actual, &job->replay.bytes);
 	/* Sectors that were not begun are as they were, which will do unless they were torn. */
-	job->rescue_is_spent = !difference->count && !of_owed.count && !job->run.step_half_done &&
-			       (!job->owed.count || job->run.steps_done == job->plan.step_count);
+	if (!difference->count && !of_replay.count && !job->run.step_half_done &&
+	    (!job->replay.bytes.count || job->run.steps_done == job->plan.step_count))
+		job->bytes = NOR_BYTES_IN_CHIP;
 	nor_difference_add_image(difference, actual, job->plan.image);
 	return !difference->count ||
 	       nor_difference_fail(difference, job->device, actual, job->plan.image,
@@ -216,11 +195,11 @@ static int compare_offsets(const void *a, const void *b)
 }
 
 /* All at the end, since with a faulty address line a later step can spoil an earlier one. */
-static bool read_back(struct job *job, struct nor_error *error)
+static bool verify(struct write_job *job, struct nor_error *error)
 {
 	struct nor_device *device = job->device;
 	struct nor_spans actual = { 0 };
-	struct nor_error of_guards = { 0 };
+	struct nor_error of_canaries = { 0 };
 
 	for (size_t i = 0; i < job->run.steps_done; i++) {
 		struct nor_range range = job->plan.steps[i].range;
@@ -231,13 +210,11 @@ static bool read_back(struct job *job, struct nor_error *error)
 		qsort(actual.items, actual.count, sizeof(*actual.items), compare_offsets);
 
 	bool good = nor_spans_read(device, &actual, "verifying", NOR_STOP_SOON, error);
-	bool guards_held = good && nor_guards_check(&job->guards, device, &of_guards);
+	bool canaries_held = good && nor_canaries_check(&job->canaries, device, &of_canaries);
 
-	good = good && nor_device_check(device, error) && compare(job, &actual, error);
-	if (good && !guards_held) {
-		*error = of_guards;
-		good = false;
-	}
+	/* A chip that is gone, or wrong where it was written, is the better cause. */
+	good = good && nor_device_check(device, error) && compare(job, &actual, error) &&
+	       (canaries_held || nor_fail_with(error, &of_canaries));
 	nor_spans_free(&actual);
 	return good;
 }
@@ -271,30 +248,45 @@ static void say_what_is_unwritten(const struct nor_write_result *result, struct 
 		nor_error_note(error, "; nothing is left unwritten");
 }
 
-static bool write_and_verify(struct job *job, struct nor_error *error)
+/* The steps that were done are read back even so; if they are wrong, that matters more. */
+static bool fail_unfinished(struct write_job *job, struct nor_error *error)
 {
-	struct nor_error second = { 0 };
-	bool written = plan_and_run(job, error);
+	struct nor_error of_verify = { 0 };
 
-	if (written && !job->run.steps_done) {
-		job->rescue_is_spent = !job->options->dry_run;
-		return true;
-	}
-	if (written)
-		return read_back(job, error) &&
-		       (nor_stop_wanted(job->device->context) == NOR_KEEP_GOING ||
-			nor_fail_interrupted(error));
-	if (error->kind == NOR_ERR_INTERRUPTED && job->run.steps_done && !read_back(job, &second) &&
-	    second.kind != NOR_ERR_INTERRUPTED)
-		*error = second;
+	if (error->kind == NOR_ERR_INTERRUPTED && job->run.steps_done && !verify(job, &of_verify) &&
+	    of_verify.kind != NOR_ERR_INTERRUPTED)
+		*error = of_verify;
 	return false;
 }
 
-static bool finish(struct job *job, bool succeeded, struct nor_error *error)
+/* A lock that turns out to be fixed, or a low WP#, may only rule out this plan and not the job. */
+static bool write_image(struct write_job *job, struct nor_error *error)
+{
+	for (;;) {
+		bool refused_before = job->journal.refused;
+
+		if (!plan(job, error))
+			return false;
+		if (job->options->dry_run || !job->plan.step_count)
+			return true;
+		if (!journal_and_unlock(job, error))
+			return false;
+		if (job->journal.refused != refused_before)
+			continue;
+		if (erase_and_program(job, error))
+			break;
+		if (!job->run.dropped_by_wp)
+			return fail_unfinished(job, error);
+		nor_error_clear(error);
+		job->wp_is_low = true;
+	}
+	return verify(job, error) && (nor_stop_wanted(job->device->context) == NOR_KEEP_GOING ||
+				      nor_fail_interrupted(error));
+}
+
+static void fill_result(struct write_job *job)
 {
 	struct nor_write_result *result = job->result;
-	struct nor_image *saved = &job->lease.rescue.record.bytes;
-	bool touched = job->run.steps_done || job->run.step_half_done;
 
 	result->steps = job->plan.steps;
 	result->step_count = job->plan.step_count;
@@ -303,48 +295,49 @@ static bool finish(struct job *job, bool succeeded, struct nor_error *error)
 	result->bytes_erased = job->run.bytes_erased;
 	result->bytes_programmed = job->run.bytes_programmed;
 	job->plan.steps = NULL;
+}
 
-	if (job->rescue_is_spent) {
-		nor_image_free(saved);
-	} else if (!touched && job->replaced_inherited) {
-		nor_image_free(saved);
-		*saved = job->inherited;
-		job->inherited = (struct nor_image){ 0 };
-	}
-	if (!succeeded && touched)
-		say_what_is_unwritten(result, error);
-	else if (!succeeded && error->kind == NOR_ERR_INTERRUPTED)
-		nor_error_note(error, " before anything was written");
-	if (!succeeded && touched && saved->count)
-		nor_error_note(error, "; the bytes around it are safe in %s",
-			       job->lease.rescue.path);
-	if (succeeded && result->bytes_rescued)
-		nor_say(job->device->context, NOR_NOTE, "%s %s that a cut run had erased",
+static bool relock_and_commit(struct write_job *job, struct nor_error *error)
+{
+	if (job->result->bytes_rescued)
+		nor_say(job->device->context, NOR_NOTE, "%s %s that an interrupted run had erased",
 			job->options->dry_run ? "would put back" : "put back",
-			number_format_size(result->bytes_rescued).text);
-	return nor_lease_end(&job->lease, !job->options->dry_run, succeeded, error);
+			number_format_size(job->result->bytes_rescued).text);
+	return nor_journal_commit(&job->journal, error);
+}
+
+static bool relock_and_abort(struct write_job *job, struct nor_error *error)
+{
+	if (job->bytes != NOR_BYTES_UNTOUCHED)
+		say_what_is_unwritten(job->result, error);
+	else if (error->kind == NOR_ERR_INTERRUPTED)
+		nor_error_note(error, " before anything was written");
+	return nor_journal_abort(&job->journal, job->bytes, error);
 }
 
 bool nor_write(struct nor_device *device, const struct nor_image *image,
 	       const struct nor_write_options *options, struct nor_write_result *result,
 	       struct nor_error *error)
 {
-	struct job job = { .device = device, .image = image, .options = options, .result = result };
+	struct write_job job = {
+		.device = device, .image = image, .options = options, .result = result
+	};
 
 	if (!nor_check_writable(&device->chip, error) ||
 	    !nor_check_image(&device->chip, image, error))
 		return false;
 
-	bool succeeded =
-		finish(&job, look_at_chip(&job, error) && write_and_verify(&job, error), error);
+	bool done = begin(&job, error) && choose_replay(&job, error) && scan(&job, error) &&
+		    write_image(&job, error);
+
+	fill_result(&job);
+	done = done ? relock_and_commit(&job, error) : relock_and_abort(&job, error);
 
 	nor_plan_free(&job.plan);
-	free(job.contents);
-	nor_image_free(&job.inherited);
-	nor_image_free(&job.owed);
-	nor_image_free(&job.merged);
+	nor_replay_free(&job.replay);
 	nor_image_free(&job.kept);
-	return succeeded;
+	free(job.contents);
+	return done;
 }
 
 void nor_write_result_free(struct nor_write_result *result)

@@ -8,7 +8,8 @@ struct nor_write_options {
 	bool dry_run;
 	/* The rescue file that the user says is this chip's, or NULL for the one named for it. */
 	const char *rescue_file;
-	/* Put nothing back: strays are other chips', and this chip's own file is set aside. */
+	/* Put nothing back: unidentified files are other chips', and this chip's own is set aside.
+	 */
 	bool no_rescue;
 };
 
@@ -22,7 +23,7 @@ struct nor_write_result {
 	uint64_t bytes_erased;
 	uint64_t bytes_programmed; /* FF is never programmed, and not counted */
 	uint64_t bytes_kept;	   /* outside the image, but in a sector that must be erased */
-	uint64_t bytes_rescued;	   /* put back after an earlier run was cut short */
+	uint64_t bytes_rescued;	   /* put back after an earlier run was interrupted */
 	struct nor_difference difference;
 };
 

@@ -12,7 +12,7 @@ static bool fail_damaged(const char *name, const char *reason, struct nor_error 
 	return nor_fail(error, NOR_ERR_FILE,
 			"fetch it again; to take its bytes as they are, name it .bin or, if it has "
 			"no .gz, give --format bin",
-			"%s is not a sound gzip file: %s", name, reason);
+			"%s is not a valid gzip file: %s", name, reason);
 }
 
 /* Decompresses every member, reusing `out` whenever it is full. */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/buffer.h"
-#include "core/image/format.h"
+#include "core/image/file_format.h"
 #include "core/image/image.h"
 #include "core/image/warnings.h"
 

@@ -3,7 +3,7 @@ core_sources += files(
   'assemble.c',
   'checksum.c',
   'compose.c',
-  'format.c',
+  'file_format.c',
   'gunzip.c',
   'image.c',
   'layout.c',

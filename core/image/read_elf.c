@@ -19,7 +19,7 @@ static bool fail_malformed(const char *name, const char *reason, struct nor_erro
 {
 	return nor_fail(error, NOR_ERR_FILE,
 			"build or fetch it again; to take its bytes as they are, give --format bin",
-			"%s is not a sound ELF file: %s", name, reason);
+			"%s is not a valid ELF file: %s", name, reason);
 }
 
 static uint64_t find_first_section_offset(Elf *elf)

@@ -1,7 +1,7 @@
 /* Writing an image file. An existing file is replaced whole or not at all. */
 #pragma once
 
-#include "core/image/format.h"
+#include "core/image/file_format.h"
 #include "core/image/image.h"
 
 struct nor_save_options {

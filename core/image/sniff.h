@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/buffer.h"
-#include "core/image/format.h"
+#include "core/image/file_format.h"
 
 struct nor_sniffed {
 	enum nor_format format; /* NOR_FORMAT_BIN when it is nothing else */

@@ -3,8 +3,8 @@
 #include <inttypes.h>
 
 #include "core/device/lock_access.h"
+#include "core/journal/journal.h"
 #include "core/protect/refusals.h"
-#include "core/rescue/store.h"
 
 /* Which write locks the request is about: a part with one kind needs no word on it. */
 static bool choose_cause(const struct nor_device *device, const struct nor_lock_request *request,
@@ -50,27 +50,6 @@ static bool apply_request(const struct nor_device *device, const struct nor_lock
 				block->range.offset);
 	}
 	return true;
-}
-
-/* Clearing one non-volatile lock clears them all for a moment, so the rest are noted first. */
-static bool note_locks_to_keep(struct nor_rescue *rescue, const struct nor_locks *wanted,
-			       struct nor_error *error)
-{
-	rescue->record.lock_count = 0;
-	for (size_t i = 0; i < wanted->count; i++) {
-		const struct nor_lock_block *block = &wanted->blocks[i];
-		const struct nor_lifted_lock lock = {
-			.offset = block->range.offset,
-			.write_locked_by =
-				block->write_locked_by & (NOR_LOCK_VOLATILE | NOR_LOCK_NONVOLATILE),
-			.setting = block->setting,
-		};
-
-		if (lock.write_locked_by &&
-		    !nor_rescue_record_add_lock(&rescue->record, lock, error))
-			return false;
-	}
-	return nor_rescue_store(rescue, error);
 }
 
 static bool fail_unchanged(const struct nor_device *device, const struct nor_locks *locks,
@@ -124,7 +103,7 @@ static bool write_and_note_change(struct nor_device *device, struct nor_locks *l
 
 static bool write_locks(struct nor_device *device, const struct nor_lock_request *request,
 			uint8_t cause, struct nor_locks *locks, const struct nor_locks *wanted,
-			struct nor_rescue *rescue, struct nor_error *error)
+			struct nor_journal *journal, struct nor_error *error)
 {
 	uint8_t kind = cause ? cause : NOR_LOCK_VOLATILE;
 	bool differs = falls_short(request, locks, wanted, kind);
@@ -134,16 +113,15 @@ static bool write_locks(struct nor_device *device, const struct nor_lock_request
 		return fail_unchanged(device, locks, kind, error);
 	if (request->dry_run)
 		return true;
+	/* Clearing one non-volatile lock clears them all for a moment, so the rest are recorded. */
 	if (differs && kind == NOR_LOCK_NONVOLATILE && !request->lock &&
-	    !note_locks_to_keep(rescue, wanted, error))
+	    !nor_journal_replace_pending_locks(journal, wanted, error))
 		return false;
 	if (!write_and_note_change(device, locks, wanted, &obeyed, error))
 		return false;
 	if (falls_short(request, locks, wanted, kind))
 		return fail_unchanged(device, locks, kind, error);
-	if (obeyed)
-		rescue->record.lock_count = 0;
-	return !rescue->on_disk || nor_rescue_store(rescue, error);
+	return !obeyed || nor_journal_replace_pending_locks(journal, NULL, error);
 }
 
 /* An unlock has not succeeded while a lock that `write` cannot lift still holds the range. */
@@ -180,11 +158,30 @@ static bool check_what_remains(const struct nor_device *device,
 	return true;
 }
 
+static bool change_locks(struct nor_journal *journal, struct nor_device *device,
+			 const struct nor_lock_request *request, uint8_t cause,
+			 struct nor_locks *locks, struct nor_error *error)
+{
+	struct nor_locks wanted;
+
+	if (!nor_locks_copy(&wanted, locks, error))
+		return false;
+	/* Pending locks are set now, or a later write would undo the user's choice. */
+	nor_journal_add_pending_locks(journal, &wanted);
+
+	bool done = apply_request(device, request, cause, &wanted, error) &&
+		    write_locks(device, request, cause, locks, &wanted, journal, error) &&
+		    check_what_remains(device, request, request->dry_run ? &wanted : locks, error);
+
+	nor_locks_free(&wanted);
+	return done;
+}
+
 bool nor_protect_change(struct nor_device *device, const struct nor_lock_request *request,
 			struct nor_error *error)
 {
-	struct nor_rescue rescue = { 0 };
-	struct nor_locks wanted = { 0 };
+	const struct nor_journal_options options = { .use = NOR_JOURNAL_SET_LOCKS };
+	struct nor_journal journal = { 0 };
 	struct nor_locks locks;
 	uint8_t cause;
 
@@ -193,19 +190,12 @@ bool nor_protect_change(struct nor_device *device, const struct nor_lock_request
 	    !nor_locks_read(device, &locks, error))
 		return false;
 
-	bool done = nor_device_check(device, error) && nor_locks_copy(&wanted, &locks, error) &&
-		    nor_rescue_open(&rescue, device, NULL, error);
+	bool done = nor_device_check(device, error) &&
+		    nor_journal_begin(&journal, device, options, error) &&
+		    change_locks(&journal, device, request, cause, &locks, error);
 
-	/* What a cut run owes is settled now, or a later write would undo the user's choice. */
-	if (done)
-		nor_locks_switch(&wanted, rescue.record.locks, rescue.record.lock_count, true);
-	done = done && apply_request(device, request, cause, &wanted, error) &&
-	       write_locks(device, request, cause, &locks, &wanted, &rescue, error) &&
-	       check_what_remains(device, request, request->dry_run ? &wanted : &locks, error);
-	nor_rescue_close(&rescue);
-	nor_locks_free(&wanted);
 	nor_locks_free(&locks);
-	return done;
+	return nor_journal_end(&journal, done, error);
 }
 
 bool nor_protect_send_freeze(struct nor_device *device, struct nor_error *error)

@@ -1,9 +1,8 @@
 core_sources += files(
   'change.c',
-  'lease.c',
   'one_way.c',
+  'one_way_step.c',
   'password.c',
-  'precautions.c',
   'refusals.c',
   'secid.c',
 )

@@ -3,10 +3,10 @@
 #include <inttypes.h>
 
 #include "core/device/lock_access.h"
+#include "core/journal/journal.h"
+#include "core/protect/one_way_step.h"
 #include "core/protect/password.h"
-#include "core/protect/precautions.h"
 #include "core/protect/refusals.h"
-#include "core/rescue/store.h"
 
 static bool check_rom_is_possible(const struct nor_device *device, const struct nor_locks *locks,
 				  struct nor_range range, struct nor_error *error)
@@ -41,20 +41,21 @@ static bool check_rom_is_possible(const struct nor_device *device, const struct 
 	return true;
 }
 
-/* ROM would keep a cut run's damage for good, and could keep it from getting its locks back. */
-static bool check_nothing_is_owed(const struct nor_device *device, struct nor_error *error)
+/* ROM would make an interrupted run's damage permanent, and could keep its locks from returning. */
+static bool check_nothing_is_pending(struct nor_device *device, struct nor_error *error)
 {
-	struct nor_rescue rescue;
-	bool clear = nor_rescue_open(&rescue, device, NULL, error) &&
-		     (!rescue.on_disk ||
-		      nor_fail(error, NOR_ERR_PROTECTED,
-			       "first repeat the write that was cut short; if only locks are owed, "
-			       "`norprog protect lock` settles them",
-			       "the rescue file %s still holds bytes or locks of this chip",
-			       rescue.path));
+	const struct nor_journal_options options = { .use = NOR_JOURNAL_SET_LOCKS };
+	struct nor_journal journal;
+	bool clear = nor_journal_begin(&journal, device, options, error);
 
-	nor_rescue_close(&rescue);
-	return clear;
+	if (clear && journal.file.on_disk)
+		clear = nor_fail(
+			error, NOR_ERR_PROTECTED,
+			"first repeat the write that was interrupted; if only locks are pending, "
+			"`norprog protect lock` sets them",
+			"the rescue file %s still holds bytes or locks of this chip",
+			journal.file.path);
+	return nor_journal_end(&journal, clear, error);
 }
 
 static bool is_rom(const struct nor_locks *locks, struct nor_range range)
@@ -110,11 +111,12 @@ static bool make_rom(struct nor_device *device, struct nor_locks *locks, struct 
 		     bool dry_run, struct nor_error *error)
 {
 	if (is_rom(locks, range)) {
-		nor_say(device->context, NOR_NOTE, "those blocks are already read-only for good");
+		nor_say(device->context, NOR_NOTE,
+			"those blocks are already permanently read-only");
 		return true;
 	}
 	if (!check_rom_is_possible(device, locks, range, error) ||
-	    !check_nothing_is_owed(device, error))
+	    !check_nothing_is_pending(device, error))
 		return false;
 	if (nor_lock_driver_of(device)->permanent_takes_nonvolatile)
 		nor_say(device->context, NOR_NOTE,
@@ -153,7 +155,7 @@ static bool check_mode_is_open(const struct nor_locks *state, struct nor_error *
 	if (state->mode != NOR_MODE_UNCHOSEN)
 		return nor_fail(error, NOR_ERR_PROTECTED,
 				"that cannot be changed; use another chip",
-				"%s mode has been chosen for good",
+				"%s mode has been chosen permanently",
 				state->mode == NOR_MODE_PASSWORD ? "password" : "pass-through");
 	return !state->permanent_used ||
 	       nor_fail(error, NOR_ERR_PROTECTED, "nothing more is needed: no lock can change",

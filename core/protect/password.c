@@ -5,7 +5,7 @@
 
 #include "core/device/lock_access.h"
 #include "core/protect/change.h"
-#include "core/protect/precautions.h"
+#include "core/protect/one_way_step.h"
 #include "core/protect/refusals.h"
 
 static bool check_password_matters(const struct nor_locks *state, struct nor_error *error)
@@ -16,7 +16,8 @@ static bool check_password_matters(const struct nor_locks *state, struct nor_err
 				"after the irreversible lock a password has no effect");
 	return state->mode != NOR_MODE_PASS_THROUGH ||
 	       nor_fail(error, NOR_ERR_PROTECTED, "`norprog reset` opens the global lock",
-			"pass-through mode has been chosen for good, so a password has no effect");
+			"pass-through mode has been chosen permanently, so a password has no "
+			"effect");
 }
 
 static bool begin(struct nor_device *device, struct nor_locks *state, struct nor_error *error)

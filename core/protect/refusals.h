@@ -1,16 +1,8 @@
-/* Why protection stands in the way, and what would lift it. Those that fail return false. */
+/* Requests that a part cannot take, or has not taken. Those that fail return false. */
 #pragma once
 
 #include "core/device/device.h"
-
-/* These fail as `protected`, naming the block, its lock and the way to lift it. */
-bool nor_fail_write_locked(const struct nor_device *device, const struct nor_locks *locks,
-			   const struct nor_lock_block *block, struct nor_error *error);
-bool nor_fail_read_locked(const struct nor_device *device, const struct nor_locks *locks,
-			  const struct nor_lock_block *block, struct nor_error *error);
-/* Adds to an error why the chip does not let locks of this cause change. Returns false. */
-bool nor_explain_fixed_locks(const struct nor_device *device, const struct nor_locks *locks,
-			     uint8_t cause, struct nor_error *error);
+#include "core/device/lock_errors.h"
 
 /* Fails as a usage error, naming the nearest ranges that are, unless this is whole lock blocks. */
 bool nor_check_whole_blocks(const struct nor_chip *chip, struct nor_range range,

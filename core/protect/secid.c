@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "core/device/clock.h"
-#include "core/protect/precautions.h"
+#include "core/protect/one_way_step.h"
 #include "core/protect/refusals.h"
 
 bool nor_secid_check(const struct nor_chip *chip, bool one_way, struct nor_error *error)

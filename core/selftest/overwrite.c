@@ -9,7 +9,7 @@
 
 #include "core/aliases.h"
 #include "core/engine/difference.h"
-#include "core/protect/lease.h"
+#include "core/journal/journal.h"
 #include "core/selftest/stages.h"
 
 /* Far from both ends, where boot blocks and their locks are, even with a faulty line. */
@@ -23,7 +23,7 @@ static const uint16_t markers[] = { 0x1ea5, 0xc35a, 0x7869, 0xa596 };
 struct job {
 	struct nor_device *device;
 	struct nor_findings *findings;
-	struct nor_lease lease;
+	struct nor_journal journal;
 	unsigned lines;
 	uint32_t unit_words; /* what is programmed at a time, at least WALK_WORDS */
 	uint8_t *unit;
@@ -47,10 +47,10 @@ static struct nor_range sector_of(const struct job *job, uint32_t address)
 
 static bool is_free(const struct job *job, struct nor_range range)
 {
-	const struct nor_locks *locks = &job->lease.locks;
+	const struct nor_locks *locks = &job->journal.locks;
 	size_t block = nor_locks_find(locks, range.offset);
 
-	return !nor_lease_obstacle(&job->lease, range) &&
+	return !nor_journal_obstacle(&job->journal, range) &&
 	       (block == locks->count || !locks->blocks[block].read_locked);
 }
 
@@ -133,12 +133,12 @@ static void choose_places(struct job *job)
 static bool unlock_places(struct job *job, bool *unlocked, struct nor_error *error)
 {
 	const struct nor_findings *findings = job->findings;
-	const struct nor_locks *locks = &job->lease.locks;
+	const struct nor_locks *locks = &job->journal.locks;
 
 	for (size_t i = 0; i < findings->erased_count; i++)
-		if (!nor_lease_want_writing(&job->lease, findings->erased[i], error))
+		if (!nor_journal_record_write_locks(&job->journal, findings->erased[i], error))
 			return false;
-	if (!nor_lease_lift(&job->lease, error))
+	if (!nor_journal_unlock(&job->journal, error))
 		return false;
 	*unlocked = true;
 	for (size_t i = 0; i < findings->erased_count && locks->count; i++)
@@ -400,9 +400,11 @@ bool nor_overwrite(struct nor_device *device, bool dry_run, struct nor_findings 
 	if (!job.unit)
 		return nor_fail_memory(error);
 
-	bool done = nor_lease_begin_writing(&job.lease, device, NULL, error) &&
-		    run(&job, dry_run, error);
+	bool done =
+		nor_journal_begin(&job.journal, device,
+				  (struct nor_journal_options){ .use = NOR_JOURNAL_TRY }, error) &&
+		run(&job, dry_run, error);
 
 	free(job.unit);
-	return nor_lease_end(&job.lease, false, done, error);
+	return nor_journal_end(&job.journal, done, error);
 }

@@ -4,7 +4,7 @@
 #include "core/aliases.h"
 #include "core/device/clock.h"
 #include "core/device/device.h"
-#include "core/rescue/store.h"
+#include "core/journal/journal.h"
 #include "core/selftest/stages.h"
 
 #define ADVICE_MEND_LINE                                                                           \
@@ -165,7 +165,7 @@ static bool check_chip(const struct test *test, const struct nor_context *contex
 			       "%s, ID %s, reads the same every time at %s", device->chip.name,
 			       nor_id_format(device->chip.bus, &device->chip.id).text,
 			       number_format_frequency(device->clock_hz).text);
-	nor_rescue_mention(device);
+	nor_journal_warn_if_pending(device);
 	return true;
 }
 

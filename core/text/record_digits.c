@@ -38,7 +38,7 @@ static void judge_checksum(struct nor_digits *digits, const struct packed *packe
 {
 	digits->checksum = packed->bytes[packed->count - 1];
 	digits->expected_checksum = (uint8_t)(digits->checksum + total - packed->sum);
-	digits->verdict = packed->sum == total ? NOR_DIGITS_SOUND : NOR_DIGITS_BAD_CHECKSUM;
+	digits->verdict = packed->sum == total ? NOR_DIGITS_VALID : NOR_DIGITS_BAD_CHECKSUM;
 }
 
 static void take_fields(struct nor_record *record, unsigned type, const uint8_t *address,
@@ -68,7 +68,7 @@ static struct nor_digits decode_ihex(const char *start, const char *end, struct 
 		judge_checksum(&digits, &packed, 0);
 	/* Some old tools give the end record no checksum. */
 	else if (packed.count == 4 && digits.count == 8 && memcmp(start, bare_end, 8) == 0)
-		digits.verdict = NOR_DIGITS_SOUND;
+		digits.verdict = NOR_DIGITS_VALID;
 	else
 		return digits;
 	take_fields(record, packed.bytes[3], packed.bytes + 1, 2, packed.bytes + 4,
@@ -89,7 +89,7 @@ static struct nor_digits decode_srec(const char *start, const char *end, struct 
 	/* The first S-record loaders stopped at a bare S9. */
 	if (type == 9 && start + 1 == end) {
 		take_fields(record, 9, NULL, 0, (const uint8_t *)start, 0);
-		digits.verdict = NOR_DIGITS_SOUND;
+		digits.verdict = NOR_DIGITS_VALID;
 	}
 	if (type > 9 || !packed.count || !packed.bytes[0])
 		return digits;

@@ -7,7 +7,7 @@
 #include "core/text/records.h"
 
 enum nor_digits_verdict {
-	NOR_DIGITS_SOUND,
+	NOR_DIGITS_VALID,
 	NOR_DIGITS_BAD_CHECKSUM,
 	NOR_DIGITS_BAD_LENGTH,
 };

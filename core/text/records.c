@@ -116,12 +116,12 @@ static bool lost_marker(const struct nor_record_scanner *scanner, const char *st
 	    skip_filler(after, scanner->line.end) == scanner->line.end)
 		return true;
 	/* A row of zeros has a right checksum. A semicolon is a colon typed without Shift. */
-	return digits->verdict == NOR_DIGITS_SOUND &&
+	return digits->verdict == NOR_DIGITS_VALID &&
 	       !bytes_all_equal((const uint8_t *)start, digits->count, '0') &&
 	       (!scanner->in_comment || first + 1 == start);
 }
 
-/* Whether unsound digits with a marker in front were meant as a record. */
+/* Whether invalid digits with a marker in front were meant as a record. */
 static bool is_damaged(const struct nor_record_scanner *scanner, const char *start,
 		       const struct nor_digits *digits)
 {
@@ -149,17 +149,17 @@ static enum nor_record_result step_over_marker(struct nor_record_scanner *scanne
 	struct nor_digits digits =
 		nor_digits_decode(scanner->syntax, start, scanner->line.end, record);
 	/* A bare end record counts only on its own: "Galaxy S9" ends nothing. */
-	bool sound = digits.verdict == NOR_DIGITS_SOUND &&
+	bool valid = digits.verdict == NOR_DIGITS_VALID &&
 		     (digits.count >= RECORD_DIGITS || !scanner->after_text);
 
 	scanner->at = start + digits.count;
-	if (sound && !scanner->in_comment) {
+	if (valid && !scanner->in_comment) {
 		if (scanner->after_text)
 			note_line(&scanner->prefixed_line, scanner);
 		record->line = scanner->line.number;
 		return NOR_RECORD_FOUND;
 	}
-	if (sound) {
+	if (valid) {
 		note_line(&scanner->commented_line, scanner);
 	} else if (!scanner->in_padding && is_damaged(scanner, start, &digits)) {
 		fail_damaged(scanner, &digits, scanner->at, error);
@@ -181,7 +181,7 @@ static bool starts_other_record(const struct nor_record_scanner *scanner,
 	struct nor_digits digits =
 		nor_digits_decode(other, scanner->at + 1, scanner->line.end, scratch);
 
-	return digits.verdict == NOR_DIGITS_SOUND && digits.count >= RECORD_DIGITS;
+	return digits.verdict == NOR_DIGITS_VALID && digits.count >= RECORD_DIGITS;
 }
 
 static bool step_over_text(struct nor_record_scanner *scanner, struct nor_record *scratch,
@@ -258,7 +258,7 @@ bool nor_line_has_record(struct nor_line line, enum nor_record_syntax syntax)
 		struct nor_digits digits = nor_digits_decode(syntax, at + 1, line.end, &record);
 
 		if (digits.count >= RECORD_DIGITS &&
-		    (digits.verdict == NOR_DIGITS_SOUND ||
+		    (digits.verdict == NOR_DIGITS_VALID ||
 		     (digits.verdict == NOR_DIGITS_BAD_CHECKSUM && at == first)))
 			return true;
 	}

@@ -1,4 +1,4 @@
-"""What a cut run leaves behind, and which later runs put it back."""
+"""What an interrupted run leaves behind, and which later runs put it back."""
 
 import json
 import resource
@@ -25,7 +25,7 @@ def patched(contents, offset, data):
 
 
 def without_patch(contents):
-    """The cut write's own range holds anything until that write is repeated."""
+    """The interrupted write's own range holds anything until that write is repeated."""
     return patched(contents, AT, bytes(len(PATCH)))
 
 

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/rescue/record.h"
+#include "core/journal/record.h"
 #include "tests/fuzz/fuzz.h"
 
 static void check_record(const struct nor_rescue_record *record, const struct nor_device *device)

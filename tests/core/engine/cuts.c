@@ -16,10 +16,11 @@ static struct {
 
 bool try_whole_run(struct rig *rig, const struct nor_image *image)
 {
-	struct test_path stray;
+	struct test_path unidentified;
 	bool opened = rig_try_open(rig);
-	bool has_stray = opened && !rig->device.factory_id_length && find_rescue_files(rig, &stray);
-	bool written = opened && try_write(rig, image, has_stray ? stray.text : NULL);
+	bool has_unidentified =
+		opened && !rig->device.factory_id_length && find_rescue_files(rig, &unidentified);
+	bool written = opened && try_write(rig, image, has_unidentified ? unidentified.text : NULL);
 	const struct nor_error first = rig->error;
 	bool closed = rig_try_close(rig);
 
@@ -87,6 +88,6 @@ bool cut_whole_run(struct rig *rig, const struct nor_image *image, enum cut cut,
 
 	if (struck ? !as_expected : !succeeded)
 		fail_msg("%s; %s=%u: %s", name_sim(rig).text, cut_faults[cut], transfer,
-			 succeeded ? "the cut run succeeded" : rig->error.message);
+			 succeeded ? "the interrupted run succeeded" : rig->error.message);
 	return struck;
 }

@@ -1,7 +1,7 @@
-/* Runs that are cut short, on a simulator in memory. */
+/* Runs that are interrupted, on a simulator in memory. */
 #pragma once
 
-#include "tests/core/engine/support.h"
+#include "tests/core/engine/cells.h"
 
 enum cut {
 	UNPLUG,

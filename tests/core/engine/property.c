@@ -131,6 +131,13 @@ static void make_image(struct trial *trial, enum shape shape)
 	}
 }
 
+static bool has_been_written(struct rig *rig)
+{
+	const struct sim_counters *seen = sim_counters(rig->sim);
+
+	return seen->programs || seen->sector_erases || seen->block_erases || seen->chip_erases;
+}
+
 static void check_round(struct trial *trial, enum shape shape, const char *timing)
 {
 	struct rig *rig = trial->rig;
@@ -144,6 +151,7 @@ static void check_round(struct trial *trial, enum shape shape, const char *timin
 	if (!try_write(rig, &trial->image, NULL))
 		fail_msg("%s; %s: %s", name_sim(rig).text, when, rig->error.message);
 	nor_image_read(&trial->image, 0, trial->expected, rig_size(rig));
+	assert_int_equal(nor_device_has_changed(&rig->device), has_been_written(rig));
 	assert_cells(rig, trial->expected, when);
 	assert_int_equal(find_rescue_files(rig, NULL), 0);
 	rig_assert_no_violation(rig);

@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "tests/core/engine/support.h"
+#include "tests/core/engine/cells.h"
 
 /*
  * Checks it on a rig that is built but not open, then finishes the rig. Rounds alternate between

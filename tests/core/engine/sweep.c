@@ -76,7 +76,7 @@ static void note_phase(void *user, const char *activity, uint64_t done, uint64_t
 	sweep->activity = activity;
 }
 
-static void survey_whole_run(struct sweep *sweep)
+static void measure_whole_run(struct sweep *sweep)
 {
 	struct rig *rig = &sweep->rig;
 
@@ -105,7 +105,7 @@ static void begin_sweep(struct sweep *sweep, const struct sweep_place *place)
 	if (rig->device.factory_id_length)
 		sweep->found = read_locks(rig);
 	rig_close(rig);
-	survey_whole_run(sweep);
+	measure_whole_run(sweep);
 }
 
 static void end_sweep(struct sweep *sweep)
@@ -117,7 +117,7 @@ static void end_sweep(struct sweep *sweep)
 	rig_finish(&sweep->rig);
 }
 
-/* Power-up sets the locks anew, and those that the cut run had lifted may come on top. */
+/* Power-up sets the locks anew, and those that the interrupted run had lifted may come on top. */
 static void assert_locks_after_power_cut(struct sweep *sweep)
 {
 	struct nor_locks locks = read_locks(&sweep->rig);

@@ -81,7 +81,7 @@ static size_t write_until_signal(uint64_t transfer, bool *finished)
 	rig_set(rig, "interrupt-at", number);
 	rig->stop = NOR_KEEP_GOING;
 	*finished = nor_write(&rig->device, &scene.image, &(struct nor_write_options){ 0 }, &result,
-			      &rig->error);
+			      fresh(&rig->error));
 	rig_set(rig, "interrupt-at", "off");
 	assert_true(*finished || rig->error.kind == NOR_ERR_INTERRUPTED);
 	assert_stopped_between_units(&result);

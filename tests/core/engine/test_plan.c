@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tests/core/engine/support.h"
+#include "tests/core/engine/cells.h"
 
 #define SST26 "SST26WF016B"
 #define WHOLE                                                                                      \

@@ -1,2 +1,2 @@
 c_tests = ['sparse', 'text', 'records', 'containers', 'samples', 'layout', 'compose', 'save']
-area_support = files('support.c')
+area_support = files('loading.c')

@@ -1,5 +1,5 @@
 #include "core/image/compose.h"
-#include "tests/core/image/support.h"
+#include "tests/core/image/loading.h"
 
 #define CHIP_BYTES 16
 #define MAPPED 0x08000000

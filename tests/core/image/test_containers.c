@@ -4,7 +4,7 @@
 #include <zlib.h>
 
 #include "core/image/checksum.h"
-#include "tests/core/image/support.h"
+#include "tests/core/image/loading.h"
 
 #define HEX ":02001000AABB89\n:00000001FF\n"
 
@@ -263,7 +263,7 @@ static void elf_is_read_by_physical_address_and_file_size(void **state)
 	}
 }
 
-static void unsound_elf_is_refused(void **state)
+static void invalid_elf_is_refused(void **state)
 {
 	static const struct {
 		const char *reason;
@@ -303,7 +303,7 @@ int main(void)
 		cmocka_unit_test(damaged_gzip_is_refused),
 		cmocka_unit_test(a_gzip_bomb_is_refused),
 		cmocka_unit_test(elf_is_read_by_physical_address_and_file_size),
-		cmocka_unit_test(unsound_elf_is_refused),
+		cmocka_unit_test(invalid_elf_is_refused),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,5 +1,5 @@
 #include "core/image/layout.h"
-#include "tests/core/image/support.h"
+#include "tests/core/image/loading.h"
 
 static bool look_up(const char *text, const char *name, struct nor_layout_region *region,
 		    struct nor_error *error)

@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "core/text/ihex.h"
-#include "tests/core/image/support.h"
+#include "tests/core/image/loading.h"
 
 #define A ":02001000AABB89"
 #define B ":02001200CCDD43"

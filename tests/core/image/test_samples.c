@@ -1,6 +1,6 @@
 /* Published files, with the checksums on which other tools agree. */
 #include "core/image/checksum.h"
-#include "tests/core/image/support.h"
+#include "tests/core/image/loading.h"
 
 struct sample {
 	const char *name;

@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "core/image/save.h"
-#include "tests/core/image/support.h"
+#include "tests/core/image/loading.h"
 
 static const struct nor_save_options by_extension = { 0 };
 

@@ -1,6 +1,6 @@
 /* The sparse image and its checksums, against a plain array. */
 #include "core/image/checksum.h"
-#include "tests/core/image/support.h"
+#include "tests/core/image/loading.h"
 
 #define SPACE 96
 #define GAP (-1)

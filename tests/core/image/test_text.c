@@ -1,5 +1,5 @@
 #include "core/text/text.h"
-#include "tests/core/image/support.h"
+#include "tests/core/image/loading.h"
 
 static bool read_literal(struct literal stored, size_t limit, struct nor_text *text,
 			 struct nor_error *error)

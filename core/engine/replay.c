@@ -1,4 +1,4 @@
-#include "core/rescue/reclaim.h"
+#include "core/engine/replay.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -14,7 +14,7 @@ enum state {
 
 struct verdict {
 	const struct nor_image *image;
-	struct nor_image *owed;
+	struct nor_image *lost;
 	struct nor_range rewritten; /* the first sector that holds newer data, or empty */
 };
 
@@ -47,7 +47,7 @@ static bool copy_sector(struct verdict *verdict, const struct nor_image *saved,
 		struct nor_pieces pieces = nor_pieces_of(saved, gap);
 
 		for (struct nor_span piece; nor_pieces_next(&pieces, &piece);)
-			if (!nor_image_put(verdict->owed, piece.offset, piece.data, piece.length,
+			if (!nor_image_put(verdict->lost, piece.offset, piece.data, piece.length,
 					   error))
 				return false;
 	}
@@ -76,8 +76,8 @@ static bool sort_sectors(const struct nor_chip *chip, const struct nor_image *sa
 	return true;
 }
 
-static bool find_owed(struct nor_device *device, const struct nor_image *saved,
-		      struct verdict *verdict, struct nor_error *error)
+static bool find_lost_bytes(struct nor_device *device, const struct nor_image *saved,
+			    struct verdict *verdict, struct nor_error *error)
 {
 	struct nor_spans actual = { 0 };
 	size_t used = 0;
@@ -101,22 +101,25 @@ static bool find_owed(struct nor_device *device, const struct nor_image *saved,
 	return found;
 }
 
-bool nor_reclaim(struct nor_device *device, const struct nor_rescue *rescue,
-		 const struct nor_image *image, bool dry_run, struct nor_image *owed,
-		 struct nor_error *error)
+bool nor_replay_choose(struct nor_replay *replay, struct nor_device *device,
+		       const struct nor_journal *journal, const struct nor_image *image,
+		       bool dry_run, struct nor_error *error)
 {
-	struct verdict verdict = { .image = image, .owed = owed };
+	struct verdict verdict = { .image = image, .lost = &replay->bytes };
 	char copy[PATH_MAX];
 
-	if (!find_owed(device, &rescue->record.bytes, &verdict, error))
+	if (!find_lost_bytes(device, nor_journal_pending_bytes(journal), &verdict, error))
+		return false;
+	if (replay->bytes.count && (!nor_image_overlay(&replay->with_image, image, error) ||
+				    !nor_image_overlay(&replay->with_image, &replay->bytes, error)))
 		return false;
 	if (!verdict.rewritten.length)
 		return true;
 	/* Some parts clear a sector before they erase it, so a power cut can look like new data. */
-	if (!dry_run && !nor_rescue_keep_copy(rescue, copy, error))
+	if (!dry_run && !nor_journal_keep_copy(journal, copy, error))
 		return false;
 	nor_say(device->context, NOR_WARNING,
-		"the sector at 0x%06" PRIx32 " has been written since a run was cut short, "
+		"the sector at 0x%06" PRIx32 " has been written since a run was interrupted, "
 		"so its rescued bytes do not go back%s%s",
 		verdict.rewritten.offset,
 		dry_run ? "" : "; if they should, erase that sector and then write with --rescue ",
@@ -124,44 +127,50 @@ bool nor_reclaim(struct nor_device *device, const struct nor_rescue *rescue,
 	return true;
 }
 
-struct stray_check {
-	struct nor_device *device;
-	const struct nor_image *image;
-	struct nor_error *error;
-};
-
-static bool check_stray(void *user, const char *path)
+void nor_replay_free(struct nor_replay *replay)
 {
-	const struct stray_check *check = user;
-	struct nor_rescue_record record = { 0 };
-	struct nor_image owed = { 0 };
-	struct verdict verdict = { .image = check->image, .owed = &owed };
-	bool clear = nor_rescue_record_load(&record, check->device, path, check->error) &&
-		     find_owed(check->device, &record.bytes, &verdict, check->error);
-
-	if (clear && owed.count) {
-		nor_fail(check->error, NOR_ERR_PROTECTED, "",
-			 "a cut run on a chip of this type left bytes that this chip lacks, and "
-			 "the part has no factory ID to show whether it is the same chip");
-		clear = nor_advise(
-			check->error,
-			"if it is, add --rescue %s to put them back; if not, add --rescue none",
-			path);
-	} else if (clear) {
-		nor_say(check->device->context, NOR_WARNING,
-			"this job needs nothing from the rescue file %s; remove the file once the "
-			"chip whose run was cut short is whole",
-			path);
-	}
-	nor_image_free(&owed);
-	nor_rescue_record_free(&record);
-	return clear;
+	nor_image_free(&replay->bytes);
+	nor_image_free(&replay->with_image);
 }
 
-bool nor_reclaim_check_strays(struct nor_device *device, const struct nor_image *image,
-			      struct nor_error *error)
-{
-	struct stray_check check = { device, image, error };
+struct unidentified_check {
+	struct nor_device *device;
+	const struct nor_image *image;
+};
 
-	return nor_rescue_each_stray(device, check_stray, &check);
+static bool check_unidentified(void *user, const char *path, const struct nor_image *saved,
+			       struct nor_error *error)
+{
+	const struct unidentified_check *check = user;
+	struct nor_image lost = { 0 };
+	struct verdict verdict = { .image = check->image, .lost = &lost };
+	bool found = find_lost_bytes(check->device, saved, &verdict, error);
+	bool lacks_some = lost.count;
+
+	nor_image_free(&lost);
+	if (!found)
+		return false;
+	if (lacks_some) {
+		nor_fail(error, NOR_ERR_PROTECTED, "",
+			 "an interrupted run on a chip of this type left bytes that this chip "
+			 "lacks, "
+			 "and the part has no factory ID to show whether it is the same chip");
+		return nor_advise(
+			error,
+			"if it is, add --rescue %s to put them back; if not, add --rescue none",
+			path);
+	}
+	nor_say(check->device->context, NOR_WARNING,
+		"this job needs nothing from the rescue file %s; remove the file once the "
+		"chip whose run was interrupted is whole",
+		path);
+	return true;
+}
+
+bool nor_replay_check_unidentified(struct nor_device *device, const struct nor_image *image,
+				   struct nor_error *error)
+{
+	struct unidentified_check check = { device, image };
+
+	return nor_journal_each_unidentified(device, check_unidentified, &check, error);
 }

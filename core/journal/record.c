@@ -1,4 +1,4 @@
-#include "core/rescue/record.h"
+#include "core/journal/record.h"
 
 #include <jansson.h>
 #include <limits.h>

@@ -1,10 +1,10 @@
-#include "core/engine/survey.h"
+#include "core/engine/scan.h"
 
 #include "core/engine/pieces.h"
 #include "core/engine/spans.h"
 
-bool nor_survey(struct nor_device *device, struct nor_plan *plan, uint8_t *contents,
-		struct nor_error *error)
+bool nor_scan(struct nor_device *device, struct nor_plan *plan, uint8_t *contents,
+	      struct nor_error *error)
 {
 	for (;;) {
 		struct nor_spans looks = { 0 };
@@ -26,8 +26,8 @@ bool nor_survey(struct nor_device *device, struct nor_plan *plan, uint8_t *conte
 	}
 }
 
-bool nor_survey_kept(struct nor_device *device, const struct nor_plan *plan, uint8_t *contents,
-		     struct nor_image *kept, struct nor_error *error)
+bool nor_scan_kept(struct nor_device *device, const struct nor_plan *plan, uint8_t *contents,
+		   struct nor_image *kept, struct nor_error *error)
 {
 	struct nor_spans gaps = { 0 };
 

@@ -1,4 +1,4 @@
-#include "tests/core/engine/support.h"
+#include "tests/core/engine/cells.h"
 
 #include <glob.h>
 #include <stdio.h>

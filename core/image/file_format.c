@@ -1,4 +1,4 @@
-#include "core/image/format.h"
+#include "core/image/file_format.h"
 
 #include <string.h>
 #include <strings.h>

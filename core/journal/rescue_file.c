@@ -1,4 +1,4 @@
-#include "core/rescue/store.h"
+#include "core/journal/rescue_file.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -16,8 +16,8 @@
 
 #define SUFFIX ".rescue"
 #define UNUSED_SUFFIX ".unused"
-#define STRAY_MARK "unidentified-"
-#define STRAY_TAG_BYTES 6
+#define UNIDENTIFIED_MARK "unidentified-"
+#define UNIDENTIFIED_TAG_BYTES 6
 /* Rescued bytes can be keys or calibration data. */
 #define FILE_MODE 0600
 #define FOLDER_MODE 0700
@@ -36,10 +36,10 @@ static void make_path(char path[PATH_MAX], const struct nor_device *device, cons
 		path[0] = '\0';
 }
 
-static bool find_own_file(char path[PATH_MAX], const struct nor_device *device)
+bool nor_rescue_file_find(const struct nor_device *device, char path[PATH_MAX])
 {
 	make_path(path, device, "", device->factory_id, device->factory_id_length);
-	return path[0] && access(path, F_OK) == 0;
+	return device->factory_id_length && path[0] && access(path, F_OK) == 0;
 }
 
 /* The file is replaced and removed as the job goes on, which a pipe or a device cannot be. */
@@ -55,26 +55,27 @@ static bool check_named_file(const char *path, struct nor_error *error)
 	       nor_fail(error, NOR_ERR_FILE, advice, "%s is not a plain file", path);
 }
 
-bool nor_rescue_open(struct nor_rescue *rescue, const struct nor_device *device, const char *named,
-		     struct nor_error *error)
+bool nor_rescue_file_open(struct nor_rescue_file *file, const struct nor_device *device,
+			  const char *named, struct nor_rescue_record *record,
+			  struct nor_error *error)
 {
-	uint8_t tag[STRAY_TAG_BYTES];
+	uint8_t tag[UNIDENTIFIED_TAG_BYTES];
 
-	*rescue = (struct nor_rescue){ .device = device, .claim_fd = -1 };
+	*file = (struct nor_rescue_file){ .device = device, .claim_fd = -1 };
 	if (named) {
 		if (!check_named_file(named, error))
 			return false;
-		snprintf(rescue->path, sizeof(rescue->path), "%s", named);
+		snprintf(file->path, sizeof(file->path), "%s", named);
 	} else if (!device->factory_id_length) {
 		if (getrandom(tag, sizeof(tag), 0) != (ssize_t)sizeof(tag))
 			return nor_fail_errno(error, "name", "a rescue file");
-		make_path(rescue->path, device, STRAY_MARK, tag, sizeof(tag));
+		make_path(file->path, device, UNIDENTIFIED_MARK, tag, sizeof(tag));
 		return true;
-	} else if (!find_own_file(rescue->path, device)) {
+	} else if (!nor_rescue_file_find(device, file->path)) {
 		return true;
 	}
-	rescue->on_disk = nor_rescue_record_load(&rescue->record, device, rescue->path, error);
-	return rescue->on_disk;
+	file->on_disk = nor_rescue_record_load(record, device, file->path, error);
+	return file->on_disk;
 }
 
 static bool make_parents(const char *path)
@@ -93,70 +94,71 @@ static bool make_parents(const char *path)
 	return true;
 }
 
-static bool replace_file(struct nor_rescue *rescue, const char *text)
+static bool replace_file(struct nor_rescue_file *file, const char *text)
 {
-	struct durable_file file;
+	struct durable_file new;
 
-	if (!make_parents(rescue->path) || !durable_begin(&file, rescue->path, FILE_MODE))
+	if (!make_parents(file->path) || !durable_begin(&new, file->path, FILE_MODE))
 		return false;
-	if (!write_fully(file.fd, text, strlen(text)) || !write_fully(file.fd, "\n", 1)) {
-		durable_abandon(&file);
+	if (!write_fully(new.fd, text, strlen(text)) || !write_fully(new.fd, "\n", 1)) {
+		durable_abandon(&new);
 		return false;
 	}
 	/* Without the claim another run would merely ask about this file, so it may fail. */
-	if (rescue->claim_fd >= 0)
-		close(rescue->claim_fd);
-	rescue->claim_fd = fcntl(file.fd, F_DUPFD_CLOEXEC, 0);
-	if (rescue->claim_fd >= 0)
-		(void)flock(rescue->claim_fd, LOCK_EX | LOCK_NB);
-	return durable_commit(&file);
+	if (file->claim_fd >= 0)
+		close(file->claim_fd);
+	file->claim_fd = fcntl(new.fd, F_DUPFD_CLOEXEC, 0);
+	if (file->claim_fd >= 0)
+		(void)flock(file->claim_fd, LOCK_EX | LOCK_NB);
+	return durable_commit(&new);
 }
 
-static bool remove_file(struct nor_rescue *rescue, struct nor_error *error)
+static bool remove_file(struct nor_rescue_file *file, struct nor_error *error)
 {
-	if (rescue->on_disk &&
-	    ((unlink(rescue->path) != 0 && errno != ENOENT) || !durable_sync_parent(rescue->path)))
-		return nor_fail_errno(error, "remove the finished rescue file", rescue->path);
-	rescue->on_disk = false;
+	if (file->on_disk &&
+	    ((unlink(file->path) != 0 && errno != ENOENT) || !durable_sync_parent(file->path)))
+		return nor_fail_errno(error, "remove the finished rescue file", file->path);
+	file->on_disk = false;
 	return true;
 }
 
-bool nor_rescue_store(struct nor_rescue *rescue, struct nor_error *error)
+bool nor_rescue_file_store(struct nor_rescue_file *file, struct nor_rescue_record record,
+			   struct nor_error *error)
 {
-	struct nor_rescue_record record = rescue->record;
-
-	/* A stray of locks alone would fit every chip of its type, and be mentioned for ever. */
-	if (!rescue->device->factory_id_length && !record.bytes.count)
+	/* An unidentified file of locks alone would fit every chip of its type, and be mentioned
+	 * for ever. */
+	if (!file->device->factory_id_length && !record.bytes.count)
 		record.lock_count = 0;
 	if (!record.bytes.count && !record.lock_count)
-		return remove_file(rescue, error);
-	if (!rescue->path[0])
+		return remove_file(file, error);
+	if (!file->path[0])
 		return nor_fail(error, NOR_ERR_FILE, ADVICE_NO_ROOM,
 				"there is no state folder for the rescue file");
 
-	char *text = nor_rescue_record_format(&record, rescue->device);
+	char *text = nor_rescue_record_format(&record, file->device);
 
 	if (!text)
 		return nor_fail_memory(error);
 
-	bool stored = replace_file(rescue, text) ||
-		      nor_fail_errno(error, "save the rescue file", rescue->path) ||
+	bool stored = replace_file(file, text) ||
+		      nor_fail_errno(error, "save the rescue file", file->path) ||
 		      nor_advise(error, ADVICE_NO_ROOM);
 
 	free(text);
-	rescue->on_disk |= stored;
+	file->on_disk |= stored;
 	return stored;
 }
 
-bool nor_rescue_keep_copy(const struct nor_rescue *rescue, char path[PATH_MAX],
-			  struct nor_error *error)
+bool nor_rescue_file_keep_copy(const struct nor_rescue_file *file,
+			       const struct nor_rescue_record *record, char path[PATH_MAX],
+			       struct nor_error *error)
 {
-	char *text = nor_rescue_record_format(&rescue->record, rescue->device);
+	char *text = nor_rescue_record_format(record, file->device);
 
 	if (!text)
 		return nor_fail_memory(error);
-	snprintf(path, PATH_MAX, "%s.%s" UNUSED_SUFFIX, rescue->path,
-		 nor_rescue_record_checksum(&rescue->record).text);
+	snprintf(path, PATH_MAX, "%s.%s" UNUSED_SUFFIX, file->path,
+		 nor_rescue_record_checksum(record).text);
 
 	bool kept = durable_replace(path, FILE_MODE, text, strlen(text)) ||
 		    nor_fail_errno(error, "keep the rescued bytes in", path) ||
@@ -166,12 +168,12 @@ bool nor_rescue_keep_copy(const struct nor_rescue *rescue, char path[PATH_MAX],
 	return kept;
 }
 
-bool nor_rescue_set_aside(const struct nor_device *device, struct nor_error *error)
+bool nor_rescue_file_set_aside(const struct nor_device *device, struct nor_error *error)
 {
 	char path[PATH_MAX];
 	char aside[PATH_MAX];
 
-	if (!device->factory_id_length || !find_own_file(path, device))
+	if (!nor_rescue_file_find(device, path))
 		return true;
 	snprintf(aside, sizeof(aside), "%s.XXXXXX" UNUSED_SUFFIX, path);
 
@@ -180,17 +182,17 @@ bool nor_rescue_set_aside(const struct nor_device *device, struct nor_error *err
 	if (fd < 0 || close(fd) != 0 || rename(path, aside) != 0 || !durable_sync_parent(aside))
 		return nor_fail_errno(error, "set aside the rescue file", path);
 	nor_say(device->context, NOR_WARNING,
-		"what a cut run took from this chip does not go back; its rescue file is now %s",
+		"what an interrupted run took from this chip does not go back; "
+		"its rescue file is now %s",
 		aside);
 	return true;
 }
 
-void nor_rescue_close(struct nor_rescue *rescue)
+void nor_rescue_file_close(struct nor_rescue_file *file)
 {
-	if (rescue->device && rescue->claim_fd >= 0)
-		close(rescue->claim_fd);
-	nor_rescue_record_free(&rescue->record);
-	rescue->device = NULL;
+	if (file->device && file->claim_fd >= 0)
+		close(file->claim_fd);
+	file->device = NULL;
 }
 
 static bool is_unclaimed(const char *path)
@@ -203,8 +205,8 @@ static bool is_unclaimed(const char *path)
 	return unclaimed;
 }
 
-bool nor_rescue_each_stray(const struct nor_device *device,
-			   bool (*visit)(void *user, const char *path), void *user)
+bool nor_rescue_file_each_unidentified(const struct nor_device *device,
+				       bool (*visit)(void *user, const char *path), void *user)
 {
 	const char *folder = device->context->state_folder;
 	DIR *listing = folder && !device->factory_id_length ? opendir(folder) : NULL;
@@ -213,7 +215,7 @@ bool nor_rescue_each_stray(const struct nor_device *device,
 
 	if (!listing)
 		return true;
-	snprintf(prefix, sizeof(prefix), "%s-" STRAY_MARK,
+	snprintf(prefix, sizeof(prefix), "%s-" UNIDENTIFIED_MARK,
 		 nor_id_format(device->chip.bus, &device->chip.id).text);
 	for (const struct dirent *entry; going && (entry = readdir(listing));) {
 		const char *suffix = strrchr(entry->d_name, '.');
@@ -226,28 +228,4 @@ bool nor_rescue_each_stray(const struct nor_device *device,
 	}
 	closedir(listing);
 	return going;
-}
-
-static bool mention_stray(void *user, const char *path)
-{
-	const struct nor_context *const *context = user;
-
-	nor_say(*context, NOR_WARNING,
-		"a cut run on a chip of this type left the rescue file %s; if this is that chip, "
-		"repeat the run with --rescue and that name",
-		path);
-	return true;
-}
-
-void nor_rescue_mention(const struct nor_device *device)
-{
-	const struct nor_context *context = device->context;
-	char path[PATH_MAX];
-
-	if (device->factory_id_length && find_own_file(path, device))
-		nor_say(context, NOR_WARNING,
-			"a run on this chip was cut short; the next write or erase puts back the "
-			"bytes and locks in the rescue file %s",
-			path);
-	nor_rescue_each_stray(device, mention_stray, &context);
 }

@@ -1,4 +1,4 @@
-#include "core/protect/precautions.h"
+#include "core/protect/one_way_step.h"
 
 #include "base/number.h"
 #include "core/device/clock.h"

@@ -1,4 +1,4 @@
-#include "tests/core/image/support.h"
+#include "tests/core/image/loading.h"
 
 #include <inttypes.h>
 #include <stdio.h>

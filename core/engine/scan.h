@@ -4,9 +4,9 @@
 #include "core/engine/plan.h"
 
 /* Reads each sector until the plan has decided on it. */
-bool nor_survey(struct nor_device *device, struct nor_plan *plan, uint8_t *contents,
-		struct nor_error *error);
+bool nor_scan(struct nor_device *device, struct nor_plan *plan, uint8_t *contents,
+	      struct nor_error *error);
 
 /* Reads, twice, the bytes that the plan erases and the image does not give, into `kept`. */
-bool nor_survey_kept(struct nor_device *device, const struct nor_plan *plan, uint8_t *contents,
-		     struct nor_image *kept, struct nor_error *error);
+bool nor_scan_kept(struct nor_device *device, const struct nor_plan *plan, uint8_t *contents,
+		   struct nor_image *kept, struct nor_error *error);

@@ -1,11 +1,11 @@
-/* What a run owes a chip if it is cut short, and its form on disk (docs/formats.md). */
+/* What must be restored if a run is interrupted, and its form on disk (docs/formats.md). */
 #pragma once
 
 #include "core/device/lock_access.h"
 #include "core/image/image.h"
 #include "core/text/text.h"
 
-/* A zeroed one owes nothing. */
+/* A zeroed one is empty. */
 struct nor_rescue_record {
 	struct nor_image bytes;
 	struct nor_lifted_lock *locks;

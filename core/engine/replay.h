@@ -1,0 +1,26 @@
+/* Deciding which of the journal's pending bytes go back into a chip as part of a write. */
+#pragma once
+
+#include "core/journal/journal.h"
+
+/* Starts zeroed. Free it whatever the result. */
+struct nor_replay {
+	struct nor_image bytes;
+	struct nor_image with_image; /* the job's image and `bytes`; empty if there are none */
+};
+
+/*
+ * Takes the pending bytes of each sector that lost some and still looks torn: an interrupted erase
+ * only turns bits to 1, and an interrupted program leaves saved 1 bits alone. A saved 1 that reads
+ * 0 means that somebody has written there since; that sector is left as it is, with a warning, and
+ * a copy of the record is kept. Where `image` gives a byte, it wins.
+ */
+bool nor_replay_choose(struct nor_replay *replay, struct nor_device *device,
+		       const struct nor_journal *journal, const struct nor_image *image,
+		       bool dry_run, struct nor_error *error);
+void nor_replay_free(struct nor_replay *replay);
+
+/* Fails, asking the user to decide, if an unidentified rescue file has bytes that this chip lacks.
+ */
+bool nor_replay_check_unidentified(struct nor_device *device, const struct nor_image *image,
+				   struct nor_error *error);

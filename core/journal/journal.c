@@ -1,0 +1,356 @@
+#include "core/journal/journal.h"
+
+#include "core/device/lock_errors.h"
+
+static bool open_file(struct nor_journal *journal, const char *named, struct nor_error *error)
+{
+	if (!nor_rescue_file_open(&journal->file, journal->device, named, &journal->record,
+				  error)) {
+		nor_rescue_file_close(&journal->file);
+		return false;
+	}
+	journal->pending_locks = journal->record.lock_count;
+	journal->lifted_locks = journal->pending_locks;
+	return true;
+}
+
+bool nor_journal_begin(struct nor_journal *journal, struct nor_device *device,
+		       struct nor_journal_options options, struct nor_error *error)
+{
+	const struct nor_lock_driver *driver = nor_lock_driver_of(device);
+	bool only_reads = options.use == NOR_JOURNAL_READ;
+	bool lifts = driver && options.use != NOR_JOURNAL_SET_LOCKS &&
+		     (!only_reads || driver->has_read_locks);
+
+	*journal = (struct nor_journal){ .device = device, .use = options.use };
+	if (options.set_aside && !nor_rescue_file_set_aside(device, error))
+		return false;
+	if (lifts && !nor_locks_read_without_causes(device, &journal->locks, error))
+		return false;
+	/* A read opens the file only when it has a lock to record, so a damaged one stops few. */
+	return only_reads || open_file(journal, options.rescue_file, error);
+}
+
+static bool store(struct nor_journal *journal, struct nor_error *error)
+{
+	struct nor_rescue_record record = journal->record;
+	struct nor_error cause = { 0 };
+
+	if (journal->has_bytes)
+		record.bytes = journal->bytes;
+	if (nor_rescue_file_store(&journal->file, record, &cause))
+		return true;
+	if (journal->use != NOR_JOURNAL_READ)
+		return nor_fail_with(error, &cause);
+	nor_say(journal->device->context, NOR_WARNING, "%s", cause.message);
+	return true;
+}
+
+bool nor_journal_find_causes(struct nor_journal *journal, struct nor_error *error)
+{
+	if (!journal->locks.without_causes)
+		return true;
+	nor_locks_free(&journal->locks);
+	return nor_locks_read(journal->device, &journal->locks, error);
+}
+
+static bool volatile_locks_are_fixed(const struct nor_journal *journal)
+{
+	const struct nor_lock_driver *driver = nor_lock_driver_of(journal->device);
+
+	return journal->refused || !driver->write_volatile ||
+	       (journal->locks.frozen && driver->freezes == NOR_LOCK_VOLATILE);
+}
+
+static bool is_recorded(const struct nor_journal *journal, const struct nor_lifted_lock *lock)
+{
+	const struct nor_rescue_record *record = &journal->record;
+
+	/* Ranges come mostly in order, so a repeat is near the end. */
+	for (size_t i = record->lock_count; i > journal->lifted_locks; i--)
+		if (record->locks[i - 1].offset == lock->offset &&
+		    record->locks[i - 1].read_locked == lock->read_locked)
+			return true;
+	return false;
+}
+
+static bool record_locks(struct nor_journal *journal, struct nor_range range, bool reading,
+			 struct nor_error *error)
+{
+	const struct nor_locks *locks = &journal->locks;
+
+	for (size_t i = nor_locks_find(locks, range.offset);
+	     i < locks->count && nor_ranges_overlap(locks->blocks[i].range, range); i++) {
+		const struct nor_lock_block *block = &locks->blocks[i];
+		struct nor_lifted_lock lock = {
+			.offset = block->range.offset,
+			.write_locked_by = reading ? 0 : block->write_locked_by & NOR_LOCK_VOLATILE,
+			.read_locked = reading && block->read_locked,
+			.setting = block->setting,
+		};
+
+		if ((!lock.write_locked_by && !lock.read_locked) || is_recorded(journal, &lock))
+			continue;
+		if (reading && volatile_locks_are_fixed(journal))
+			return nor_fail_read_locked(journal->device, locks, block, error);
+		if ((!journal->file.device && !open_file(journal, NULL, error)) ||
+		    !nor_rescue_record_add_lock(&journal->record, lock, error))
+			return false;
+	}
+	return true;
+}
+
+bool nor_journal_record_read_locks(struct nor_journal *journal, struct nor_range range,
+				   struct nor_error *error)
+{
+	return record_locks(journal, range, true, error);
+}
+
+bool nor_journal_record_write_locks(struct nor_journal *journal, struct nor_range range,
+				    struct nor_error *error)
+{
+	return record_locks(journal, range, false, error);
+}
+
+bool nor_journal_record_bytes(struct nor_journal *journal, const struct nor_image *kept,
+			      const struct nor_image *replayed, struct nor_error *error)
+{
+	nor_image_free(&journal->bytes);
+	journal->has_bytes = true;
+	for (size_t i = 0; i < kept->count; i++) {
+		const struct nor_segment *segment = &kept->segments[i];
+
+		/* An erase cannot take anything from FF, wherever it is interrupted. */
+		if (!bytes_all_equal(segment->data, segment->length, 0xff) &&
+		    !nor_image_put(&journal->bytes, segment->address, segment->data,
+				   segment->length, error))
+			return false;
+	}
+	return nor_image_overlay(&journal->bytes, replayed, error);
+}
+
+/* Sets or clears the record's locks from `first` up to `end`, and says whether the chip obeyed. */
+static bool switch_locks(struct nor_journal *journal, size_t first, size_t end, bool locked,
+			 bool *obeyed, struct nor_error *error)
+{
+	struct nor_locks wanted;
+
+	*obeyed = true;
+	if (first >= end || !journal->locks.count)
+		return true;
+	if (!nor_locks_copy(&wanted, &journal->locks, error))
+		return false;
+	nor_locks_switch(&wanted, journal->record.locks + first, end - first, locked);
+
+	bool done = nor_locks_write(journal->device, &journal->locks, &wanted, obeyed, error);
+
+	nor_locks_free(&wanted);
+	return done;
+}
+
+bool nor_journal_unlock(struct nor_journal *journal, struct nor_error *error)
+{
+	const struct nor_rescue_record *record = &journal->record;
+	struct nor_device *device = journal->device;
+	size_t first = journal->lifted_locks;
+	bool obeyed;
+
+	if (first == record->lock_count)
+		return !journal->has_bytes || store(journal, error);
+	/* An empty socket reads as all locked, and that must not be recorded as the truth. */
+	if (!nor_device_check(device, error) || !store(journal, error))
+		return false;
+	journal->lifted_locks = record->lock_count;
+	if (!switch_locks(journal, first, record->lock_count, false, &obeyed, error))
+		return false;
+	journal->refused |= !obeyed;
+	if (!obeyed &&
+	    (!nor_device_check(device, error) || !nor_journal_find_causes(journal, error)))
+		return false;
+
+	for (size_t i = first; i < record->lock_count; i++) {
+		size_t index = nor_locks_find(&journal->locks, record->locks[i].offset);
+		const struct nor_lock_block *block = &journal->locks.blocks[index];
+
+		if (record->locks[i].read_locked && block->read_locked)
+			return nor_fail_read_locked(device, &journal->locks, block, error);
+	}
+	return true;
+}
+
+const struct nor_lock_block *nor_journal_obstacle(const struct nor_journal *journal,
+						  struct nor_range range)
+{
+	const struct nor_locks *locks = &journal->locks;
+
+	for (size_t i = nor_locks_find(locks, range.offset);
+	     i < locks->count && nor_ranges_overlap(locks->blocks[i].range, range); i++) {
+		uint8_t causes = locks->blocks[i].write_locked_by;
+
+		if (causes & ~NOR_LOCK_VOLATILE || (causes && volatile_locks_are_fixed(journal)))
+			return &locks->blocks[i];
+	}
+	return NULL;
+}
+
+static bool relock(struct nor_journal *journal, struct nor_error *error)
+{
+	struct nor_device *device = journal->device;
+	size_t pending = journal->pending_locks;
+	size_t first = journal->use == NOR_JOURNAL_WRITE ? 0 : pending;
+	bool own_obeyed;
+	bool obeyed;
+
+	journal->record.lock_count = journal->lifted_locks;
+	if (first == journal->lifted_locks)
+		return true;
+	/*
+	 * After a failure our copy may be stale, and the chip may be gone: what an empty socket
+	 * reads must be neither written to a chip nor taken for restored locks.
+	 */
+	if (nor_lock_driver_of(device)) {
+		nor_locks_free(&journal->locks);
+		if (!nor_locks_read_without_causes(device, &journal->locks, error) ||
+		    !nor_device_check(device, error))
+			return false;
+	}
+	if (!switch_locks(journal, pending, journal->lifted_locks, true, &own_obeyed, error) ||
+	    !switch_locks(journal, first, pending, true, &obeyed, error) ||
+	    !nor_device_check(device, error))
+		return false;
+	if (!own_obeyed)
+		return nor_fail(error, NOR_ERR_OPERATION, "look at `norprog protect status`",
+				"the chip did not take back the locks that were lifted");
+	if (first < pending)
+		nor_say(device->context, obeyed ? NOR_NOTE : NOR_WARNING,
+			"%s the locks that an interrupted run had lifted",
+			obeyed ? "restored" : "the chip no longer accepts");
+	journal->record.lock_count = first;
+	return true;
+}
+
+static bool end(struct nor_journal *journal, enum nor_journal_bytes bytes, struct nor_error *error)
+{
+	bool has_lifted = journal->lifted_locks > journal->pending_locks;
+	bool done = relock(journal, error);
+
+	if (!done && has_lifted) {
+		nor_device_end_change(journal->device, true);
+		nor_error_note(error, "; some locks are still lifted");
+	}
+	journal->has_bytes = bytes != NOR_BYTES_UNTOUCHED;
+	if (bytes == NOR_BYTES_IN_CHIP)
+		nor_image_free(&journal->bytes);
+	/* A job that only looked leaves an earlier run's file untouched. */
+	if (journal->file.on_disk && (journal->use == NOR_JOURNAL_WRITE || has_lifted))
+		done &= store(journal, error);
+
+	nor_rescue_file_close(&journal->file);
+	nor_rescue_record_free(&journal->record);
+	nor_image_free(&journal->bytes);
+	nor_locks_free(&journal->locks);
+	return done;
+}
+
+bool nor_journal_commit(struct nor_journal *journal, struct nor_error *error)
+{
+	return end(journal,
+		   journal->use == NOR_JOURNAL_WRITE ? NOR_BYTES_IN_CHIP : NOR_BYTES_UNTOUCHED,
+		   error);
+}
+
+bool nor_journal_abort(struct nor_journal *journal, enum nor_journal_bytes bytes,
+		       struct nor_error *error)
+{
+	if (bytes == NOR_BYTES_AT_RISK && journal->bytes.count)
+		nor_error_note(error, "; the bytes around it are safe in %s", journal->file.path);
+	(void)end(journal, bytes, error);
+	return false;
+}
+
+void nor_journal_add_pending_locks(const struct nor_journal *journal, struct nor_locks *wanted)
+{
+	nor_locks_switch(wanted, journal->record.locks, journal->pending_locks, true);
+}
+
+bool nor_journal_replace_pending_locks(struct nor_journal *journal, const struct nor_locks *kept,
+				       struct nor_error *error)
+{
+	struct nor_rescue_record *record = &journal->record;
+	bool recorded = true;
+
+	record->lock_count = 0;
+	for (size_t i = 0; recorded && kept && i < kept->count; i++) {
+		const struct nor_lock_block *block = &kept->blocks[i];
+		const struct nor_lifted_lock lock = {
+			.offset = block->range.offset,
+			.write_locked_by =
+				block->write_locked_by & (NOR_LOCK_VOLATILE | NOR_LOCK_NONVOLATILE),
+			.setting = block->setting,
+		};
+
+		recorded = !lock.write_locked_by || nor_rescue_record_add_lock(record, lock, error);
+	}
+	journal->pending_locks = journal->lifted_locks = record->lock_count;
+	return recorded && store(journal, error);
+}
+
+const struct nor_image *nor_journal_pending_bytes(const struct nor_journal *journal)
+{
+	return &journal->record.bytes;
+}
+
+bool nor_journal_keep_copy(const struct nor_journal *journal, char path[PATH_MAX],
+			   struct nor_error *error)
+{
+	return nor_rescue_file_keep_copy(&journal->file, &journal->record, path, error);
+}
+
+struct visit {
+	const struct nor_device *device;
+	nor_journal_visit *call;
+	void *user;
+	struct nor_error *error;
+};
+
+static bool load_and_visit(void *user, const char *path)
+{
+	const struct visit *visit = user;
+	struct nor_rescue_record record = { 0 };
+	bool going = nor_rescue_record_load(&record, visit->device, path, visit->error) &&
+		     visit->call(visit->user, path, &record.bytes, visit->error);
+
+	nor_rescue_record_free(&record);
+	return going;
+}
+
+bool nor_journal_each_unidentified(const struct nor_device *device, nor_journal_visit *visit,
+				   void *user, struct nor_error *error)
+{
+	return nor_rescue_file_each_unidentified(device, load_and_visit,
+						 &(struct visit){ device, visit, user, error });
+}
+
+static bool warn_of_unidentified(void *user, const char *path)
+{
+	const struct nor_context *const *context = user;
+
+	nor_say(*context, NOR_WARNING,
+		"an interrupted run on a chip of this type left the rescue file %s; "
+		"if this is that chip, repeat the run with --rescue and that name",
+		path);
+	return true;
+}
+
+void nor_journal_warn_if_pending(const struct nor_device *device)
+{
+	const struct nor_context *context = device->context;
+	char path[PATH_MAX];
+
+	if (nor_rescue_file_find(device, path))
+		nor_say(context, NOR_WARNING,
+			"a run on this chip was interrupted; the next write or erase puts back the "
+			"bytes and locks in the rescue file %s",
+			path);
+	nor_rescue_file_each_unidentified(device, warn_of_unidentified, &context);
+}

@@ -1,0 +1,39 @@
+/*
+ * Where rescue records are kept; private to the journal. A chip with a factory ID has one file,
+ * named for it. Chips without one cannot be told apart, so each interrupted run leaves an
+ * "unidentified" file of its own, which is applied only when the user names it.
+ */
+#pragma once
+
+#include <limits.h>
+
+#include "core/journal/record.h"
+
+struct nor_rescue_file {
+	const struct nor_device *device; /* NULL: not open */
+	char path[PATH_MAX];		 /* empty where there is no state folder */
+	bool on_disk;
+	int claim_fd; /* a lock that tells other runs that the file is in use */
+};
+
+/* Loads the file `named`, or else the chip's own if it has one. Close it whatever the result. */
+bool nor_rescue_file_open(struct nor_rescue_file *file, const struct nor_device *device,
+			  const char *named, struct nor_rescue_record *record,
+			  struct nor_error *error);
+/* Makes the record durable, or removes the file if the record is empty. */
+bool nor_rescue_file_store(struct nor_rescue_file *file, struct nor_rescue_record record,
+			   struct nor_error *error);
+void nor_rescue_file_close(struct nor_rescue_file *file);
+
+/* Saves the record in a file that no run looks for, and gives its `path`. */
+bool nor_rescue_file_keep_copy(const struct nor_rescue_file *file,
+			       const struct nor_rescue_record *record, char path[PATH_MAX],
+			       struct nor_error *error);
+/* Gives the chip's own file, if it has one, such a name, and warns of that. */
+bool nor_rescue_file_set_aside(const struct nor_device *device, struct nor_error *error);
+
+/* Whether the chip has a file of its own, and its `path`. */
+bool nor_rescue_file_find(const struct nor_device *device, char path[PATH_MAX]);
+/* Calls `visit` for each unidentified file of this part that is not in use, until it fails. */
+bool nor_rescue_file_each_unidentified(const struct nor_device *device,
+				       bool (*visit)(void *user, const char *path), void *user);

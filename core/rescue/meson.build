@@ -1,1 +1,0 @@
-core_sources += files('reclaim.c', 'record.c', 'store.c')
