@@ -117,7 +117,7 @@ static bool convert(const struct cli_call *call, const char *path, const struct 
 		    struct nor_error *error)
 {
 	const struct nor_save_options how = { .base = call->options->numbers[CLI_BASE] };
-	enum nor_format format = nor_save_format(path, &how);
+	enum nor_format format = nor_image_save_format(path, &how);
 	uint64_t start = nor_image_start(image);
 	bool dry_run = cli_is_dry_run(call);
 

@@ -57,8 +57,8 @@ static bool advise_base(struct nor_error *error, struct nor_address_span span)
 			  span.start - span.start % USUAL_WINDOW_BYTES);
 }
 
-bool nor_may_be_whole_chip(const struct nor_arranged_file *file,
-			   const struct nor_compose_options *options)
+bool nor_arrange_may_be_whole_chip(const struct nor_arranged_file *file,
+				   const struct nor_compose_options *options)
 {
 	uint64_t size = nor_image_end(&file->image);
 
@@ -71,7 +71,8 @@ static struct placement placement_of(const struct nor_arranged_file *file,
 {
 	if (!file->is_raw)
 		return (struct placement){ .raise = file->offset, .base = options->base };
-	if (nor_may_be_whole_chip(file, options) && nor_image_end(&file->image) == chip_size)
+	if (nor_arrange_may_be_whole_chip(file, options) &&
+	    nor_image_end(&file->image) == chip_size)
 		return (struct placement){ .whole_chip = true };
 	return (struct placement){ .raise = file->has_offset ? file->offset : options->offset };
 }

@@ -20,8 +20,8 @@ struct nor_address_span {
  * the files are read. So there is an arrangement for each size that makes a difference.
  */
 struct nor_arrangement {
-	uint64_t
-		chip_size; /* raw files of this size are whole-chip images; 0 for all other sizes */
+	/* Raw files of this size are whole-chip images; 0 for all other sizes. */
+	uint64_t chip_size;
 	struct nor_image image;
 	struct nor_error failure; /* NOR_OK if the image is good */
 	struct nor_file_warnings warnings;
@@ -30,13 +30,13 @@ struct nor_arrangement {
 	char segments[640];
 	const char *highest_name;
 	uint64_t raw_end;
-	struct nor_address_span
-		addressed; /* the data from addressed files, before --base is taken off */
+	/* The data from addressed files, before --base is taken off. */
+	struct nor_address_span addressed;
 };
 
 /* Whether a chip as large as the file would make it a whole-chip image. */
-bool nor_may_be_whole_chip(const struct nor_arranged_file *file,
-			   const struct nor_compose_options *options);
+bool nor_arrange_may_be_whole_chip(const struct nor_arranged_file *file,
+				   const struct nor_compose_options *options);
 
 /* Fills all but `chip_size`. With `consume`, it takes the files' data instead of copying it. */
 bool nor_arrange(struct nor_arrangement *arrangement, struct nor_arranged_file *files, size_t count,

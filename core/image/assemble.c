@@ -15,7 +15,7 @@ struct extent {
 };
 
 struct assembly {
-	const struct nor_piece_source *source;
+	const struct nor_assembly_source *source;
 	struct extent *extents;
 	size_t count, capacity;
 	uint8_t *given;
@@ -47,9 +47,9 @@ static bool add_extent(struct assembly *assembly, uint64_t start, uint64_t end)
 
 static bool find_extents(struct assembly *assembly, struct nor_error *error)
 {
-	const struct nor_piece_source *source = assembly->source;
+	const struct nor_assembly_source *source = assembly->source;
 	enum nor_record_result result;
-	struct nor_piece piece;
+	struct nor_assembly_piece piece;
 	uint64_t total = 0;
 
 	source->rewind(source->context);
@@ -107,10 +107,10 @@ static bool allocate(struct assembly *assembly, struct nor_image *image, struct 
 	return assembly->given || nor_fail_memory(error);
 }
 
-static size_t first_place_of(const struct nor_piece_source *source, uint64_t address,
+static size_t first_place_of(const struct nor_assembly_source *source, uint64_t address,
 			     struct nor_error *error)
 {
-	struct nor_piece piece;
+	struct nor_assembly_piece piece;
 
 	source->rewind(source->context);
 	while (source->next(source->context, &piece, error) == NOR_RECORD_FOUND)
@@ -119,8 +119,8 @@ static size_t first_place_of(const struct nor_piece_source *source, uint64_t add
 	return 0;
 }
 
-static bool fail_after_end(const struct nor_piece_source *source, const struct nor_piece *piece,
-			   struct nor_error *error)
+static bool fail_after_end(const struct nor_assembly_source *source,
+			   const struct nor_assembly_piece *piece, struct nor_error *error)
 {
 	return nor_fail_line(
 		error, source->name, piece->place,
@@ -130,8 +130,9 @@ static bool fail_after_end(const struct nor_piece_source *source, const struct n
 		piece->address);
 }
 
-static bool fail_conflict(const struct nor_piece_source *source, const struct nor_piece *piece,
-			  size_t index, uint8_t earlier, struct nor_error *error)
+static bool fail_conflict(const struct nor_assembly_source *source,
+			  const struct nor_assembly_piece *piece, size_t index, uint8_t earlier,
+			  struct nor_error *error)
 {
 	uint64_t address = piece->address + index;
 	uint8_t value = piece->data[index];
@@ -150,7 +151,7 @@ static bool fail_conflict(const struct nor_piece_source *source, const struct no
 			source->place_word, first_place);
 }
 
-static bool copy_piece(struct assembly *assembly, const struct nor_piece *piece,
+static bool copy_piece(struct assembly *assembly, const struct nor_assembly_piece *piece,
 		       struct nor_image *image, struct nor_error *error)
 {
 	size_t index = nor_image_find(image, piece->address);
@@ -176,9 +177,9 @@ static bool copy_piece(struct assembly *assembly, const struct nor_piece *piece,
 
 static bool copy_pieces(struct assembly *assembly, struct nor_image *image, struct nor_error *error)
 {
-	const struct nor_piece_source *source = assembly->source;
+	const struct nor_assembly_source *source = assembly->source;
 	enum nor_record_result result;
-	struct nor_piece piece;
+	struct nor_assembly_piece piece;
 
 	source->rewind(source->context);
 	while ((result = source->next(source->context, &piece, error)) == NOR_RECORD_FOUND)
@@ -187,7 +188,7 @@ static bool copy_pieces(struct assembly *assembly, struct nor_image *image, stru
 	return result == NOR_RECORD_NO_MORE;
 }
 
-bool nor_assemble(const struct nor_piece_source *source, struct nor_image *image,
+bool nor_assemble(const struct nor_assembly_source *source, struct nor_image *image,
 		  struct nor_error *error)
 {
 	struct assembly assembly = { .source = source };

@@ -4,7 +4,7 @@
 #include "core/image/image.h"
 #include "core/text/records.h"
 
-struct nor_piece {
+struct nor_assembly_piece {
 	uint64_t address;
 	const uint8_t *data;
 	size_t length;	/* never 0 */
@@ -13,12 +13,12 @@ struct nor_piece {
 };
 
 /* The pieces are gone through more than once, which is cheaper than keeping each of them. */
-struct nor_piece_source {
+struct nor_assembly_source {
 	const char *name;
 	const char *place_word; /* "line" */
 	void *context;
 	void (*rewind)(void *context);
-	enum nor_record_result (*next)(void *context, struct nor_piece *piece,
+	enum nor_record_result (*next)(void *context, struct nor_assembly_piece *piece,
 				       struct nor_error *error);
 };
 
@@ -26,5 +26,5 @@ struct nor_piece_source {
  * Refuses two values for one address. After a success the source has been read to its end. The
  * caller frees `image` whatever the result.
  */
-bool nor_assemble(const struct nor_piece_source *source, struct nor_image *image,
+bool nor_assemble(const struct nor_assembly_source *source, struct nor_image *image,
 		  struct nor_error *error);

@@ -155,7 +155,7 @@ static bool arrange_files(struct nor_composition *out, struct nor_arranged_file 
 	bool any_good = false;
 
 	for (size_t i = 0; i < out->source_count; i++)
-		if (nor_may_be_whole_chip(&files[i], &out->options) &&
+		if (nor_arrange_may_be_whole_chip(&files[i], &out->options) &&
 		    !add_arrangement(out, &capacity, nor_image_end(&files[i].image)))
 			return nor_fail_memory(error);
 	if (!add_arrangement(out, &capacity, 0))

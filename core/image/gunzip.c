@@ -64,7 +64,7 @@ static bool inflate_into(const char *name, const struct byte_buffer *in, size_t 
 	return done;
 }
 
-bool nor_gunzip(const char *name, struct byte_buffer *contents, struct nor_error *error)
+bool nor_load_gzip(const char *name, struct byte_buffer *contents, struct nor_error *error)
 {
 	struct byte_buffer out = { 0 };
 	size_t total = 0;

@@ -31,13 +31,13 @@ static bool decompress(const struct loading *loading, struct nor_error *error)
 	if (!is_gzip || (loading->expected == NOR_FORMAT_BIN && !loading->named_gzip))
 		return true;
 	loading->out->gzipped = true;
-	return nor_gunzip(loading->name, loading->contents, error) &&
+	return nor_load_gzip(loading->name, loading->contents, error) &&
 	       (loading->contents->length || fail_empty(loading->name, error));
 }
 
 static void warn_if_not_raw(const struct loading *loading, const struct nor_sniffed *sniffed)
 {
-	const char *likeness = sniffed->impostor;
+	const char *likeness = sniffed->not_image;
 
 	if (!likeness && sniffed->format != NOR_FORMAT_BIN)
 		likeness = nor_format_title(sniffed->format);
@@ -68,11 +68,11 @@ static bool choose_format(const struct loading *loading, struct nor_error *error
 		warn_if_not_raw(loading, &sniffed);
 		return true;
 	}
-	if (sniffed.impostor)
+	if (sniffed.not_image)
 		return nor_fail(error, NOR_ERR_FILE,
 				"fetch or unpack the file itself; on a web site, use the link to "
 				"the raw file",
-				"%s is %s, not %s", name, sniffed.impostor,
+				"%s is %s, not %s", name, sniffed.not_image,
 				nor_format_title(format));
 	/* Text that shows no record is left to the reader, which can name the line at fault. */
 	if (sniffed.format == format ||
@@ -100,8 +100,8 @@ static bool read_records(const struct loading *loading, struct nor_error *error)
 	if (!nor_text_decode(loading->name, loading->contents, &text, error))
 		return false;
 
-	bool done = out->format == NOR_FORMAT_IHEX ? nor_read_ihex(&text, out, error)
-						   : nor_read_srec(&text, out, error);
+	bool done = out->format == NOR_FORMAT_IHEX ? nor_load_ihex(&text, out, error)
+						   : nor_load_srec(&text, out, error);
 
 	nor_text_free(&text);
 	if (done && !out->image.count)
@@ -123,7 +123,7 @@ static bool read_contents(const struct loading *loading, struct nor_error *error
 	if (!decompress(loading, error) || !choose_format(loading, error))
 		return false;
 	if (out->format == NOR_FORMAT_ELF)
-		return nor_read_elf(loading->name, loading->contents, out, error);
+		return nor_load_elf(loading->name, loading->contents, out, error);
 	return out->format == NOR_FORMAT_BIN ? read_raw(loading, error)
 					     : read_records(loading, error);
 }

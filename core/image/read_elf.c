@@ -76,7 +76,7 @@ static void rewind_segments(void *context)
 	reader->next = 0;
 }
 
-static enum nor_record_result next_segment(void *context, struct nor_piece *piece,
+static enum nor_record_result next_segment(void *context, struct nor_assembly_piece *piece,
 					   struct nor_error *error)
 {
 	struct elf_reader *reader = context;
@@ -94,7 +94,7 @@ static enum nor_record_result next_segment(void *context, struct nor_piece *piec
 		if (!check_segment(reader, &segment, error))
 			return NOR_RECORD_FAILED;
 		skip_file_headers(reader, &segment);
-		*piece = (struct nor_piece){
+		*piece = (struct nor_assembly_piece){
 			.address = segment.p_paddr,
 			.data = reader->contents->data + segment.p_offset,
 			.length = (size_t)segment.p_filesz,
@@ -125,11 +125,11 @@ static bool read_headers(struct elf_reader *reader, struct nor_error *error)
 	return true;
 }
 
-bool nor_read_elf(const char *name, const struct byte_buffer *contents, struct nor_loaded *out,
+bool nor_load_elf(const char *name, const struct byte_buffer *contents, struct nor_loaded *out,
 		  struct nor_error *error)
 {
 	struct elf_reader reader = { .name = name, .contents = contents };
-	const struct nor_piece_source source = {
+	const struct nor_assembly_source source = {
 		.name = name,
 		.place_word = "segment",
 		.context = &reader,

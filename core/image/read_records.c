@@ -25,8 +25,9 @@ struct srec_reader {
 	struct nor_record odd_count; /* the first count that did not match where it stood */
 };
 
-static enum nor_record_result
-check_addresses(const struct nor_text *text, const struct nor_piece *piece, struct nor_error *error)
+static enum nor_record_result check_addresses(const struct nor_text *text,
+					      const struct nor_assembly_piece *piece,
+					      struct nor_error *error)
 {
 	if (piece->address + piece->length <= ADDRESS_SPACE_BYTES)
 		return NOR_RECORD_FOUND;
@@ -59,7 +60,7 @@ static void rewind_ihex(void *context)
 	nor_ihex_begin(reader, reader->scanner.text);
 }
 
-static enum nor_record_result next_ihex(void *context, struct nor_piece *piece,
+static enum nor_record_result next_ihex(void *context, struct nor_assembly_piece *piece,
 					struct nor_error *error)
 {
 	struct nor_ihex_reader *reader = context;
@@ -68,7 +69,7 @@ static enum nor_record_result next_ihex(void *context, struct nor_piece *piece,
 
 	if (result != NOR_RECORD_FOUND)
 		return result;
-	*piece = (struct nor_piece){
+	*piece = (struct nor_assembly_piece){
 		.address = data.address,
 		.data = data.data,
 		.length = data.length,
@@ -78,10 +79,10 @@ static enum nor_record_result next_ihex(void *context, struct nor_piece *piece,
 	return check_addresses(reader->scanner.text, piece, error);
 }
 
-bool nor_read_ihex(const struct nor_text *text, struct nor_loaded *out, struct nor_error *error)
+bool nor_load_ihex(const struct nor_text *text, struct nor_loaded *out, struct nor_error *error)
 {
 	struct nor_ihex_reader reader;
-	const struct nor_piece_source source = {
+	const struct nor_assembly_source source = {
 		.name = text->name,
 		.place_word = "line",
 		.context = &reader,
@@ -132,7 +133,7 @@ static void apply_srec(struct srec_reader *reader)
 	reader->complete = reader->scanner.ended || is_count;
 }
 
-static enum nor_record_result next_srec(void *context, struct nor_piece *piece,
+static enum nor_record_result next_srec(void *context, struct nor_assembly_piece *piece,
 					struct nor_error *error)
 {
 	struct srec_reader *reader = context;
@@ -149,7 +150,7 @@ static enum nor_record_result next_srec(void *context, struct nor_piece *piece,
 		reader->data_bytes += record->length;
 		if (!record->length)
 			continue;
-		*piece = (struct nor_piece){
+		*piece = (struct nor_assembly_piece){
 			.address = record->address,
 			.data = record->data,
 			.length = record->length,
@@ -177,10 +178,10 @@ static bool check_count(const struct srec_reader *reader, const struct nor_image
 			     count->type, count->address, reader->data_records);
 }
 
-bool nor_read_srec(const struct nor_text *text, struct nor_loaded *out, struct nor_error *error)
+bool nor_load_srec(const struct nor_text *text, struct nor_loaded *out, struct nor_error *error)
 {
 	struct srec_reader reader = { .scanner.text = text };
-	const struct nor_piece_source source = {
+	const struct nor_assembly_source source = {
 		.name = text->name,
 		.place_word = "line",
 		.context = &reader,

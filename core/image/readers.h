@@ -4,10 +4,10 @@
 #include "core/image/load.h"
 #include "core/text/text.h"
 
-bool nor_read_ihex(const struct nor_text *text, struct nor_loaded *out, struct nor_error *error);
-bool nor_read_srec(const struct nor_text *text, struct nor_loaded *out, struct nor_error *error);
-bool nor_read_elf(const char *name, const struct byte_buffer *contents, struct nor_loaded *out,
+bool nor_load_ihex(const struct nor_text *text, struct nor_loaded *out, struct nor_error *error);
+bool nor_load_srec(const struct nor_text *text, struct nor_loaded *out, struct nor_error *error);
+bool nor_load_elf(const char *name, const struct byte_buffer *contents, struct nor_loaded *out,
 		  struct nor_error *error);
 
 /* Replaces `contents` with what they decompress to. The caller frees them whatever the result. */
-bool nor_gunzip(const char *name, struct byte_buffer *contents, struct nor_error *error);
+bool nor_load_gzip(const char *name, struct byte_buffer *contents, struct nor_error *error);

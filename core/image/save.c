@@ -171,7 +171,7 @@ static bool write_image(int fd, const char *path, const struct nor_image *image,
 			const struct nor_save_options *options)
 {
 	struct nor_extension extension = nor_extension_of(path);
-	enum nor_format format = nor_save_format(path, options);
+	enum nor_format format = nor_image_save_format(path, options);
 	int copy = fcntl(fd, F_DUPFD_CLOEXEC, 0);
 
 	if (copy < 0)
@@ -201,7 +201,7 @@ static bool write_image(int fd, const char *path, const struct nor_image *image,
 	return !output.failure;
 }
 
-enum nor_format nor_save_format(const char *path, const struct nor_save_options *options)
+enum nor_format nor_image_save_format(const char *path, const struct nor_save_options *options)
 {
 	enum nor_format format = options->format;
 
@@ -218,7 +218,7 @@ static bool is_standard_output(const char *path)
 static bool check_format(const char *path, const struct nor_save_options *options, uint64_t address,
 			 uint64_t length, struct nor_error *error)
 {
-	enum nor_format format = nor_save_format(path, options);
+	enum nor_format format = nor_image_save_format(path, options);
 	uint64_t end;
 
 	if (format == NOR_FORMAT_ELF)

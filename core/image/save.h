@@ -10,7 +10,7 @@ struct nor_save_options {
 };
 
 /* The format that nor_image_save would write. */
-enum nor_format nor_save_format(const char *path, const struct nor_save_options *options);
+enum nor_format nor_image_save_format(const char *path, const struct nor_save_options *options);
 
 /*
  * Whether data from `address` on, `length` bytes from first to last, could be saved: the format

@@ -16,13 +16,13 @@ struct signature {
 	const char *start, *what;
 };
 
-static const struct signature binary_impostors[] = {
+static const struct signature binary_non_images[] = {
 	{ "PK\x03\x04", "a ZIP archive" },	  { "7z\xbc\xaf\x27\x1c", "a 7-Zip archive" },
 	{ "\xfd\x37zXZ", "an xz archive" },	  { "BZh91AY", "a bzip2 archive" },
 	{ "\x28\xb5\x2f\xfd", "a zstd archive" }, { "%PDF-", "a PDF document" },
 };
 
-static const struct signature text_impostors[] = {
+static const struct signature text_non_images[] = {
 	{ "<!doctype", "a web page" },
 	{ "<html", "a web page" },
 	{ "<head>", "a web page" },
@@ -46,16 +46,17 @@ bool nor_sniff_gzip(const struct byte_buffer *contents)
 	       !(contents->data[3] & reserved_flags);
 }
 
-static const char *find_text_impostor(const struct nor_text *text)
+static const char *find_text_non_image(const struct nor_text *text)
 {
 	const char *end = text->data + text->length, *at = blank_skip(text->data, end);
 
 	/* Browsers put a comment in front of a page that they save. */
 	for (const char *close; strncmp(at, "<!--", 4) == 0 && (close = strstr(at, "-->"));)
 		at = blank_skip(close + 3, end);
-	for (size_t i = 0; i < ARRAY_LEN(text_impostors); i++)
-		if (strncasecmp(at, text_impostors[i].start, strlen(text_impostors[i].start)) == 0)
-			return text_impostors[i].what;
+	for (size_t i = 0; i < ARRAY_LEN(text_non_images); i++)
+		if (strncasecmp(at, text_non_images[i].start, strlen(text_non_images[i].start)) ==
+		    0)
+			return text_non_images[i].what;
 	return NULL;
 }
 
@@ -112,9 +113,9 @@ bool nor_sniff(const struct byte_buffer *contents, struct nor_sniffed *out)
 		out->format = NOR_FORMAT_ELF;
 		return true;
 	}
-	for (size_t i = 0; i < ARRAY_LEN(binary_impostors); i++) {
-		if (starts_with(contents, binary_impostors[i].start)) {
-			out->impostor = binary_impostors[i].what;
+	for (size_t i = 0; i < ARRAY_LEN(binary_non_images); i++) {
+		if (starts_with(contents, binary_non_images[i].start)) {
+			out->not_image = binary_non_images[i].what;
 			return true;
 		}
 	}
@@ -129,7 +130,7 @@ bool nor_sniff(const struct byte_buffer *contents, struct nor_sniffed *out)
 		if (not_text.kind != NOR_ERR_FILE)
 			return false;
 	}
-	out->impostor = find_text_impostor(&text);
+	out->not_image = find_text_non_image(&text);
 	sniff_records(&text, out);
 	nor_text_free(&text);
 	return true;

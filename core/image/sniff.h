@@ -8,7 +8,7 @@ struct nor_sniffed {
 	enum nor_format format; /* NOR_FORMAT_BIN when it is nothing else */
 	/* Records are followed by binary data, so it may be damaged or may be raw after all. */
 	bool doubtful;
-	const char *impostor; /* "a web page" or another thing that is no image; otherwise NULL */
+	const char *not_image; /* "a web page" or another thing that is no image; otherwise NULL */
 };
 
 /* False when memory runs out. */
