@@ -8,7 +8,6 @@
 #include <string.h>
 
 #include "chips/cfi_layout.h"
-#include "chips/tables.h"
 
 /* Word addresses. */
 enum {

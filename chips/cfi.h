@@ -5,7 +5,7 @@
 #pragma once
 
 #include "chips/chip.h"
-#include "chips/warnings.h"
+#include "chips/tables.h"
 
 /* As many as fit between words 2DH and 7FH. */
 #define CFI_MAX_REGIONS 20

@@ -3,7 +3,6 @@
 
 #include "chips/cfi_layout.h"
 #include "chips/families.h"
-#include "chips/tables.h"
 
 #define MAX_SIZE MIB(2048)
 #define MIN_SIZE KIB(4)

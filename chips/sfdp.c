@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "chips/sfdp_private.h"
-#include "chips/tables.h"
 
 #define SIGNATURE "SFDP"
 

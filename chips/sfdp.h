@@ -5,7 +5,7 @@
 #pragma once
 
 #include "chips/chip.h"
-#include "chips/warnings.h"
+#include "chips/tables.h"
 
 #define SFDP_MAX_HEADERS 256
 #define SFDP_MAX_TABLE_DWORDS 255

@@ -2,7 +2,6 @@
 #include <stdio.h>
 
 #include "chips/sfdp_private.h"
-#include "chips/tables.h"
 
 /* JESD216 has every part serve its SFDP at 50 MHz; the tables give no other limit. */
 #define FAST_READ_MAX_HZ MHZ(50)

@@ -1,4 +1,4 @@
-/* Rows for parts that are known only by the tables that they serve. */
+/* SFDP and CFI tables: rows for parts that are known only by them, and what is odd in them. */
 #pragma once
 
 #include "chips/chip.h"
@@ -23,3 +23,20 @@ const char *nor_chip_from_sfdp(struct nor_chip *chip, const struct nor_id *id, c
 			       size_t length);
 const char *nor_chip_from_cfi(struct nor_chip *chip, const struct nor_id *id, const uint8_t *bytes,
 			      size_t length, uint32_t reachable_size);
+
+#define NOR_MAX_TABLE_WARNINGS 24
+
+/* A zeroed list is an empty one. */
+struct nor_table_warnings {
+	size_t count;
+	char text[NOR_MAX_TABLE_WARNINGS][200];
+};
+
+/* Repeats are dropped, and so is whatever comes once the list is full. */
+void nor_table_warn(struct nor_table_warnings *warnings, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Each warns if what a table says is not what the row says. */
+void nor_table_compare_size(struct nor_table_warnings *warnings, const struct nor_chip *chip,
+			    const char *what, uint64_t in_table, uint64_t in_row);
+void nor_table_compare_supply(struct nor_table_warnings *warnings, const struct nor_chip *chip,
+			      uint16_t min_mv, uint16_t max_mv);

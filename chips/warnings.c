@@ -1,4 +1,4 @@
-#include "chips/warnings.h"
+#include "chips/tables.h"
 
 #include <stdarg.h>
 #include <stdio.h>

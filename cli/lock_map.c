@@ -52,7 +52,7 @@ static json_t *registers_json(const struct nor_locks *locks)
 	int failed = 0;
 
 	for (size_t i = 0; i < locks->register_count; i++) {
-		const struct nor_register *reg = &locks->registers[i];
+		const struct nor_locks_register *reg = &locks->registers[i];
 		json_t *entry = json_pack("{s:s}", "hex", reg->hex);
 
 		for (size_t f = 0; f < reg->field_count; f++)
@@ -104,7 +104,7 @@ static void print_locks(struct cli_report *report, const struct nor_locks *locks
 	if (locks->held_by_wp)
 		cli_print(report, "WP# is low, and holds the locks as they are\n");
 	for (size_t i = 0; i < locks->register_count; i++) {
-		const struct nor_register *reg = &locks->registers[i];
+		const struct nor_locks_register *reg = &locks->registers[i];
 
 		cli_print(report, "%s%s %s\n", i ? "" : "\n", reg->name, reg->hex);
 		for (size_t f = 0; f < reg->field_count; f++)

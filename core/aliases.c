@@ -1,9 +1,9 @@
 #include "core/aliases.h"
 
 struct survey {
-	const struct nor_alias_source *source;
-	uint16_t own[NOR_MAX_ALIAS_BASES];
-	uint16_t beside[NOR_MAX_ALIAS_LINES][NOR_MAX_ALIAS_BASES];
+	const struct nor_aliases_source *source;
+	uint16_t own[NOR_ALIASES_MAX_BASES];
+	uint16_t beside[NOR_ALIASES_MAX_LINES][NOR_ALIASES_MAX_BASES];
 };
 
 static uint32_t bit(unsigned line)
@@ -11,10 +11,10 @@ static uint32_t bit(unsigned line)
 	return UINT32_C(1) << line;
 }
 
-static bool read_beside(const struct nor_alias_source *source, uint32_t flipped, uint16_t *words,
+static bool read_beside(const struct nor_aliases_source *source, uint32_t flipped, uint16_t *words,
 			struct nor_error *error)
 {
-	uint32_t addresses[NOR_MAX_ALIAS_BASES] = { 0 };
+	uint32_t addresses[NOR_ALIASES_MAX_BASES] = { 0 };
 
 	for (size_t i = 0; i < source->base_count; i++)
 		addresses[i] = source->bases[i] ^ flipped;
@@ -50,7 +50,7 @@ static bool test_pair(const struct survey *survey, unsigned one, unsigned other,
 		      struct nor_aliases *aliases, struct nor_error *error)
 {
 	uint32_t pair = bit(one) | bit(other);
-	uint16_t across[NOR_MAX_ALIAS_BASES];
+	uint16_t across[NOR_ALIASES_MAX_BASES];
 
 	if (!fits_short(survey, one, other, false, NULL) &&
 	    !fits_short(survey, one, other, true, NULL))
@@ -66,7 +66,7 @@ static bool test_pair(const struct survey *survey, unsigned one, unsigned other,
 	return true;
 }
 
-bool nor_find_aliases(const struct nor_alias_source *source, struct nor_aliases *aliases,
+bool nor_aliases_find(const struct nor_aliases_source *source, struct nor_aliases *aliases,
 		      struct nor_error *error)
 {
 	struct survey survey = { .source = source };

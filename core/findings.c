@@ -19,7 +19,7 @@ void nor_findings_add_check(struct nor_findings *findings, const char *name,
 	findings->checks[at].name = name;
 	findings->checks[at].result = result;
 	va_start(args, format);
-	vsnprintf(findings->checks[at].detail.text, sizeof(struct nor_sentence), format, args);
+	vsnprintf(findings->checks[at].detail.text, sizeof(struct nor_findings_text), format, args);
 	va_end(args);
 }
 
@@ -30,7 +30,7 @@ void nor_findings_add_unproved(struct nor_findings *findings, const char *format
 
 	assert(at < NOR_MAX_UNPROVED);
 	va_start(args, format);
-	vsnprintf(findings->unproved[at].text, sizeof(struct nor_sentence), format, args);
+	vsnprintf(findings->unproved[at].text, sizeof(struct nor_findings_text), format, args);
 	va_end(args);
 }
 
@@ -49,7 +49,7 @@ bool nor_findings_are_certain(const struct nor_findings *findings)
 }
 
 PRINTF_LIKE(2, 3)
-static void append(struct nor_sentence *sentence, const char *format, ...)
+static void append(struct nor_findings_text *sentence, const char *format, ...)
 {
 	va_list args;
 
@@ -67,9 +67,9 @@ static unsigned run_length(uint64_t lines, unsigned first)
 	return end - first;
 }
 
-struct nor_sentence nor_describe_lines(uint64_t lines)
+struct nor_findings_text nor_findings_describe_lines(uint64_t lines)
 {
-	struct nor_sentence list = { "" };
+	struct nor_findings_text list = { "" };
 
 	for (unsigned line = 0; line < LINE_COUNT; line++) {
 		if (!(lines & LINE_BIT(line)))
@@ -83,7 +83,7 @@ struct nor_sentence nor_describe_lines(uint64_t lines)
 	return list;
 }
 
-struct nor_sentence nor_describe_line_fault(const struct line_fault *fault)
+struct nor_findings_text nor_findings_describe_fault(const struct line_fault *fault)
 {
 	static const char *const predicates[] = {
 		[LINE_STUCK_LOW] = "is stuck low",
@@ -93,16 +93,16 @@ struct nor_sentence nor_describe_line_fault(const struct line_fault *fault)
 		[LINE_SWAPPED] = "are swapped",
 	};
 	uint64_t others = fault->lines & (fault->lines - 1);
-	struct nor_sentence sentence = { "" };
+	struct nor_findings_text sentence = { "" };
 
 	if (fault->kind == LINE_SUSPECT) {
 		append(&sentence, "%s%s may be at fault", others ? "any of " : "",
-		       nor_describe_lines(fault->lines).text);
+		       nor_findings_describe_lines(fault->lines).text);
 		return sentence;
 	}
-	append(&sentence, "%s", nor_describe_lines(fault->lines ^ others).text);
+	append(&sentence, "%s", nor_findings_describe_lines(fault->lines ^ others).text);
 	if (others)
-		append(&sentence, " and %s", nor_describe_lines(others).text);
+		append(&sentence, " and %s", nor_findings_describe_lines(others).text);
 	append(&sentence, " %s", predicates[fault->kind]);
 	return sentence;
 }

@@ -13,7 +13,7 @@ enum nor_check_result {
 	NOR_CHECK_SKIPPED,
 };
 
-struct nor_sentence {
+struct nor_findings_text {
 	char text[256];
 };
 
@@ -23,14 +23,14 @@ struct nor_findings {
 	struct {
 		const char *name; /* static: "adapter", "board", "chip", "wiring" or "array" */
 		enum nor_check_result result;
-		struct nor_sentence detail;
+		struct nor_findings_text detail;
 	} checks[NOR_MAX_CHECKS];
 
 	/* Every fault but LINE_SUSPECT fails the test. */
 	struct line_faults faults;
 	uint64_t working_lines; /* seen to reach the chip at both levels */
 	size_t unproved_count;
-	struct nor_sentence unproved[NOR_MAX_UNPROVED];
+	struct nor_findings_text unproved[NOR_MAX_UNPROVED];
 
 	/* In address order: what --destructive has erased, or in a dry run would. */
 	size_t erased_count;
@@ -47,6 +47,6 @@ void nor_findings_suspect(struct nor_findings *findings, uint64_t lines);
 bool nor_findings_are_certain(const struct nor_findings *findings);
 
 /* "A0-A3, A7". */
-struct nor_sentence nor_describe_lines(uint64_t lines);
+struct nor_findings_text nor_findings_describe_lines(uint64_t lines);
 /* "DQ3 is stuck low". */
-struct nor_sentence nor_describe_line_fault(const struct line_fault *fault);
+struct nor_findings_text nor_findings_describe_fault(const struct line_fault *fault);

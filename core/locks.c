@@ -39,21 +39,21 @@ void nor_locks_free(struct nor_locks *locks)
 	*locks = (struct nor_locks){ 0 };
 }
 
-struct nor_register *nor_locks_add_register(struct nor_locks *locks, const char *name,
-					    const uint8_t *bytes, size_t length)
+struct nor_locks_register *nor_locks_add_register(struct nor_locks *locks, const char *name,
+						  const uint8_t *bytes, size_t length)
 {
 	assert(locks->register_count < NOR_MAX_REGISTERS);
 
-	struct nor_register *reg = &locks->registers[locks->register_count++];
+	struct nor_locks_register *reg = &locks->registers[locks->register_count++];
 
 	assert(2 * length < sizeof(reg->hex));
-	*reg = (struct nor_register){ .name = name };
+	*reg = (struct nor_locks_register){ .name = name };
 	number_format_hex(reg->hex, bytes, length);
 	return reg;
 }
 
-void nor_register_add_field(struct nor_register *reg, const char *name, uint32_t value,
-			    const char *meaning)
+void nor_locks_add_field(struct nor_locks_register *reg, const char *name, uint32_t value,
+			 const char *meaning)
 {
 	assert(reg->field_count < NOR_MAX_FIELDS);
 	reg->fields[reg->field_count].name = name;

@@ -31,7 +31,7 @@ struct nor_lock_block {
 #define NOR_MAX_REGISTERS 4
 #define NOR_MAX_FIELDS 10
 
-struct nor_register {
+struct nor_locks_register {
 	const char *name; /* static, in lower case: a JSON key */
 	char hex[48];
 	uint8_t field_count;
@@ -63,7 +63,7 @@ struct nor_locks {
 	enum nor_lock_mode mode;
 	const char *doubt; /* static: what the chip would not let us tell apart, or NULL */
 	uint8_t register_count;
-	struct nor_register registers[NOR_MAX_REGISTERS];
+	struct nor_locks_register registers[NOR_MAX_REGISTERS];
 };
 
 /* One unlocked block for each of the chip's lock map. */
@@ -73,10 +73,10 @@ bool nor_locks_copy(struct nor_locks *copy, const struct nor_locks *locks, struc
 void nor_locks_free(struct nor_locks *locks);
 
 /* For drivers: adds a register with its bytes, most significant first, and then its fields. */
-struct nor_register *nor_locks_add_register(struct nor_locks *locks, const char *name,
-					    const uint8_t *bytes, size_t length);
-void nor_register_add_field(struct nor_register *reg, const char *name, uint32_t value,
-			    const char *meaning);
+struct nor_locks_register *nor_locks_add_register(struct nor_locks *locks, const char *name,
+						  const uint8_t *bytes, size_t length);
+void nor_locks_add_field(struct nor_locks_register *reg, const char *name, uint32_t value,
+			 const char *meaning);
 
 /* The index of the block that holds `offset`; `count` if none does. */
 size_t nor_locks_find(const struct nor_locks *locks, uint32_t offset);

@@ -5,8 +5,8 @@
 
 #include "base/number.h"
 
-bool nor_raw_add_reply(struct nor_raw_result *result, size_t word_index, size_t length,
-		       struct nor_error *error)
+bool nor_raw_result_add(struct nor_raw_result *result, size_t word_index, size_t length,
+			struct nor_error *error)
 {
 	size_t start = result->bytes.length;
 

@@ -28,6 +28,6 @@ struct nor_raw_result {
 };
 
 /* For protocols: makes room for one more reply. Take pointers into `bytes` only after the last. */
-bool nor_raw_add_reply(struct nor_raw_result *result, size_t word_index, size_t length,
-		       struct nor_error *error);
+bool nor_raw_result_add(struct nor_raw_result *result, size_t word_index, size_t length,
+			struct nor_error *error);
 void nor_raw_result_free(struct nor_raw_result *result);

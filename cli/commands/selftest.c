@@ -24,7 +24,7 @@ static json_t *json_fault(const struct line_fault *fault)
 	return json_pack("{s:s, s:o, s:o, s:s}", "kind", kind_names[fault->kind], "lines", lines,
 			 "level",
 			 has_level ? json_integer(fault->kind == LINE_STUCK_HIGH) : json_null(),
-			 "message", nor_describe_line_fault(fault).text);
+			 "message", nor_findings_describe_fault(fault).text);
 }
 
 static void report_checks(struct cli_report *report, const struct nor_findings *findings)

@@ -1,7 +1,7 @@
 /* What `sfdp` and `cfi` share: getting a table's bytes from a chip or a file, and saving them. */
 #pragma once
 
-#include "chips/warnings.h"
+#include "chips/tables.h"
 #include "cli/command.h"
 #include "cli/tables/tree.h"
 

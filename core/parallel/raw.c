@@ -146,7 +146,7 @@ static bool parse_chain(const char *const *words, size_t count, struct step *ste
 		/* A reset tears a write in progress, and changes the volatile locks. */
 		if (step->kind == STEP_PULL_LOW && step->amount == X16_PIN_RESET)
 			result->may_write = true;
-		if (has_reply(step) && !nor_raw_add_reply(result, i, 2 * step->amount, error))
+		if (has_reply(step) && !nor_raw_result_add(result, i, 2 * step->amount, error))
 			return false;
 	}
 	x16_watch_end(watch, result);

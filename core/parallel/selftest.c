@@ -46,18 +46,18 @@ static bool read_words(void *user, const uint32_t *addresses, uint16_t *words, s
 }
 
 /* Adds the addresses whose words differ from `background` and from each other. */
-static bool add_bases(struct nor_alias_source *source, const uint32_t *addresses, size_t count,
+static bool add_bases(struct nor_aliases_source *source, const uint32_t *addresses, size_t count,
 		      uint16_t background, struct nor_error *error)
 {
 	uint16_t *words = calloc(count, sizeof(*words));
-	uint16_t taken[NOR_MAX_ALIAS_BASES];
+	uint16_t taken[NOR_ALIASES_MAX_BASES];
 
 	if (!words)
 		return nor_fail_memory(error);
 
 	bool read = source->read(source->user, addresses, words, count, error);
 
-	for (size_t i = 0; read && i < count && source->base_count < NOR_MAX_ALIAS_BASES; i++) {
+	for (size_t i = 0; read && i < count && source->base_count < NOR_ALIASES_MAX_BASES; i++) {
 		bool is_new = words[i] != background;
 
 		for (size_t j = 0; j < source->base_count; j++)
@@ -75,7 +75,7 @@ static bool add_bases(struct nor_alias_source *source, const uint32_t *addresses
 static bool survey_array(struct x16_port *port, unsigned lines, struct nor_aliases *aliases,
 			 size_t *base_count, struct nor_error *error)
 {
-	struct nor_alias_source source = { .read = read_words, .user = port, .lines = lines };
+	struct nor_aliases_source source = { .read = read_words, .user = port, .lines = lines };
 	uint32_t sectors = (UINT32_C(1) << lines) / SECTOR_WORDS;
 	uint32_t count = FIRST_WORDS + sectors * WORDS_PER_SECTOR;
 	uint32_t *addresses = calloc(count, sizeof(*addresses));
@@ -95,13 +95,13 @@ static bool survey_array(struct x16_port *port, unsigned lines, struct nor_alias
 
 	bool done = add_bases(&source, addresses, FIRST_WORDS, X16_ERASED, error);
 
-	if (done && source.base_count < NOR_MAX_ALIAS_BASES) {
+	if (done && source.base_count < NOR_ALIASES_MAX_BASES) {
 		source.base_count = 0;
 		done = add_bases(&source, addresses, count, X16_ERASED, error);
 	}
 	free(addresses);
 	*base_count = source.base_count;
-	return done && nor_find_aliases(&source, aliases, error);
+	return done && nor_aliases_find(&source, aliases, error);
 }
 
 /* For each address: 1 if 98H there makes the chip read differently. */
@@ -140,16 +140,16 @@ static void judge(const struct nor_aliases *aliases, uint32_t must_matter, bool 
 	}
 	if (causes == 1 && convincing)
 		line_faults_add(&findings->faults, shorted ? LINE_SHORTED : dead_kind,
-				nor_address_lines(lines));
+				nor_aliases_lines(lines));
 	else
-		nor_findings_suspect(findings, nor_address_lines(lines));
+		nor_findings_suspect(findings, nor_aliases_lines(lines));
 }
 
 /* A line that the entry does not depend on is stuck at the level that it has in 55H. */
 static bool examine_entry(struct x16_port *port, struct nor_findings *findings,
 			  struct nor_error *error)
 {
-	const struct nor_alias_source source = {
+	const struct nor_aliases_source source = {
 		.read = read_entries,
 		.user = port,
 		.lines = X16_ADDRESS_LINES,
@@ -163,7 +163,7 @@ static bool examine_entry(struct x16_port *port, struct nor_findings *findings,
 		return false;
 	if (!obeyed)
 		return true;
-	if (!nor_find_aliases(&source, &aliases, error))
+	if (!nor_aliases_find(&source, &aliases, error))
 		return false;
 	/* Intel's parts take the command at any address. */
 	if (~aliases.dead & JEDEC_NARROW_MASK)
@@ -176,9 +176,9 @@ static bool examine_entry(struct x16_port *port, struct nor_findings *findings,
 static bool examine_table(struct x16_port *port, bool unlocking, struct nor_findings *findings,
 			  struct nor_error *error)
 {
-	struct nor_alias_source source = { .read = read_words,
-					   .user = port,
-					   .lines = X16_ADDRESS_LINES };
+	struct nor_aliases_source source = { .read = read_words,
+					     .user = port,
+					     .lines = X16_ADDRESS_LINES };
 	uint32_t addresses[TABLE_WORDS];
 	uint16_t words[2][TABLE_WORDS];
 	struct nor_aliases aliases;
@@ -195,7 +195,7 @@ static bool examine_table(struct x16_port *port, bool unlocking, struct nor_find
 		return false;
 	if (memcmp(words[0], words[1], sizeof(words[0])) != 0) {
 		if (!add_bases(&source, addresses, TABLE_WORDS, 0, error) ||
-		    !nor_find_aliases(&source, &aliases, error))
+		    !nor_aliases_find(&source, &aliases, error))
 			return false;
 		if (source.base_count >= CONVINCING_TABLE_BASES)
 			judge(&aliases, TABLE_LINES, true, LINE_DEAD, findings);
@@ -292,7 +292,7 @@ bool nor_diagnose_x16(struct adapter *adapter, const struct nor_chip *part, bool
 static bool prove_by_contents(struct nor_device *device, struct nor_findings *findings,
 			      struct nor_error *error)
 {
-	unsigned lines = nor_address_line_count(device->chip.size);
+	unsigned lines = nor_aliases_line_count(device->chip.size);
 	struct nor_aliases aliases = { 0 };
 	size_t base_count = 0;
 
@@ -303,10 +303,10 @@ static bool prove_by_contents(struct nor_device *device, struct nor_findings *fi
 
 	for (size_t i = 0; i < aliases.short_count; i++)
 		doubted |= aliases.shorts[i];
-	findings->working_lines |= nor_address_lines(~doubted & ((UINT32_C(1) << lines) - 1));
+	findings->working_lines |= nor_aliases_lines(~doubted & ((UINT32_C(1) << lines) - 1));
 	if (base_count >= CONVINCING_BASES)
 		nor_findings_suspect(findings,
-				     nor_address_lines(doubted) & ~findings->working_lines);
+				     nor_aliases_lines(doubted) & ~findings->working_lines);
 	return true;
 }
 
@@ -331,7 +331,7 @@ bool nor_examine_x16(struct nor_device *device, bool may_change, struct nor_find
 			"the chip gives the ID of an %s, but no sound CFI table", chip->name);
 	findings->faults.count = 0;
 	findings->working_lines =
-		LOW_DATA_LINES | nor_address_lines(has_row ? command_lines(chip) : TABLE_LINES);
+		LOW_DATA_LINES | nor_aliases_lines(has_row ? command_lines(chip) : TABLE_LINES);
 	nor_findings_suspect(findings, misread_lines(&chip->id, NULL));
 	return prove_by_contents(device, findings, error);
 }

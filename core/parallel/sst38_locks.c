@@ -93,23 +93,23 @@ bool x16_sst38_clear_psr_bit(struct nor_device *device, enum sst38_psr_bit bit,
 	return program_in_mode(device, SST38_ENTER_PSR, 0, (uint16_t)~bit, error);
 }
 
-static struct nor_register *add_register(struct nor_locks *locks, const char *name,
-					 struct x16_word word)
+static struct nor_locks_register *add_register(struct nor_locks *locks, const char *name,
+					       struct x16_word word)
 {
 	const uint8_t bytes[] = { word.bytes[1], word.bytes[0] };
 
 	return nor_locks_add_register(locks, name, bytes, sizeof(bytes));
 }
 
-static void add_bit(struct nor_register *reg, const char *name, bool value, const char *if_0,
+static void add_bit(struct nor_locks_register *reg, const char *name, bool value, const char *if_0,
 		    const char *if_1)
 {
-	nor_register_add_field(reg, name, value, value ? if_1 : if_0);
+	nor_locks_add_field(reg, name, value, value ? if_1 : if_0);
 }
 
 static void decode_psr(struct nor_locks *locks, struct x16_word word)
 {
-	struct nor_register *reg = add_register(locks, "psr", word);
+	struct nor_locks_register *reg = add_register(locks, "psr", word);
 	uint16_t psr = x16_value(word);
 
 	locks->locked_at_power_up = !(psr & SST38_PSR_UNLOCKED_AT_POWER_UP);

@@ -28,7 +28,7 @@ struct job {
 	uint32_t unit_words; /* what is programmed at a time, at least WALK_WORDS */
 	uint8_t *unit;
 
-	struct nor_alias_source source; /* its first base is the anchor */
+	struct nor_aliases_source source; /* its first base is the anchor */
 	uint32_t neighbour_lines; /* across which the anchor has a sector that may be written */
 };
 
@@ -151,8 +151,8 @@ static bool read_words(void *user, const uint32_t *addresses, uint16_t *words, s
 		       struct nor_error *error)
 {
 	struct nor_device *device = user;
-	struct nor_span spans[NOR_MAX_ALIAS_BASES] = { 0 };
-	uint8_t bytes[NOR_MAX_ALIAS_BASES][2];
+	struct nor_span spans[NOR_ALIASES_MAX_BASES] = { 0 };
+	uint8_t bytes[NOR_ALIASES_MAX_BASES][2];
 
 	for (size_t i = 0; i < count; i++)
 		spans[i] = (struct nor_span){ 2 * addresses[i], 2, bytes[i] };
@@ -240,7 +240,7 @@ static bool find_aliases(struct job *job, struct nor_error *error)
 	for (size_t i = 0; i < job->source.base_count; i++)
 		if (!plant(job, job->source.bases[i], markers[i], error))
 			return false;
-	if (!nor_find_aliases(&job->source, &aliases, error) || !clear_bases(job, error) ||
+	if (!nor_aliases_find(&job->source, &aliases, error) || !clear_bases(job, error) ||
 	    !nor_device_check(job->device, error))
 		return false;
 
@@ -250,10 +250,10 @@ static bool find_aliases(struct job *job, struct nor_error *error)
 				"the chip is smaller than it claims: it repeats every 2^%d bytes",
 				__builtin_ctz(aliases.dead) + 1);
 	for (unsigned line = 0; line < job->lines; line++)
-		line_faults_add(faults, LINE_DEAD, nor_address_lines(aliases.dead & bit(line)));
+		line_faults_add(faults, LINE_DEAD, nor_aliases_lines(aliases.dead & bit(line)));
 	for (size_t i = 0; i < aliases.short_count; i++)
-		line_faults_add(faults, LINE_SHORTED, nor_address_lines(aliases.shorts[i]));
-	job->findings->working_lines |= nor_address_lines(bit(job->lines) - 1);
+		line_faults_add(faults, LINE_SHORTED, nor_aliases_lines(aliases.shorts[i]));
+	job->findings->working_lines |= nor_aliases_lines(bit(job->lines) - 1);
 	return true;
 }
 
@@ -288,10 +288,10 @@ static bool judge_erase(struct job *job, struct nor_range block, struct nor_erro
 		return false;
 	if (__builtin_popcount(survived) == 1 && __builtin_popcount(lost) == 1) {
 		line_faults_add(&job->findings->faults, LINE_SWAPPED,
-				nor_address_lines(survived | lost));
+				nor_aliases_lines(survived | lost));
 		return true;
 	}
-	nor_findings_suspect(job->findings, nor_address_lines(survived | lost));
+	nor_findings_suspect(job->findings, nor_aliases_lines(survived | lost));
 	return !(survived | lost) ||
 	       nor_fail(error, NOR_ERR_OPERATION,
 			"check the wiring, and the part's datasheet against `norprog probe`",
@@ -390,12 +390,13 @@ bool nor_overwrite(struct nor_device *device, bool dry_run, struct nor_findings 
 	struct job job = {
 		.device = device,
 		.findings = findings,
-		.lines = nor_address_line_count(device->chip.size),
+		.lines = nor_aliases_line_count(device->chip.size),
 		.unit_words = MAX(device->chip.write_granule / 2, (uint32_t)WALK_WORDS),
 	};
 
-	job.source =
-		(struct nor_alias_source){ .read = read_words, .user = device, .lines = job.lines };
+	job.source = (struct nor_aliases_source){ .read = read_words,
+						  .user = device,
+						  .lines = job.lines };
 	job.unit = malloc(2 * (size_t)job.unit_words);
 	if (!job.unit)
 		return nor_fail_memory(error);

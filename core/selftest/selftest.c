@@ -50,7 +50,7 @@ static bool fail_check(const struct test *test, const char *name, bool ran, stru
 	}
 	for (size_t i = 0; i < faults->count; i++)
 		nor_error_note(error, "%s%s", error->message[0] ? "; " : "",
-			       nor_describe_line_fault(&faults->items[i]).text);
+			       nor_findings_describe_fault(&faults->items[i]).text);
 	nor_findings_add_check(test->findings, name, NOR_CHECK_FAILED, "%s", error->message);
 	return false;
 }
@@ -171,7 +171,7 @@ static bool check_chip(const struct test *test, const struct nor_context *contex
 
 static uint64_t lines_of(const struct nor_chip *chip)
 {
-	return chip->bus == NOR_BUS_X16 ? LINES_DQ | nor_address_lines(chip->size / 2 - 1)
+	return chip->bus == NOR_BUS_X16 ? LINES_DQ | nor_aliases_lines(chip->size / 2 - 1)
 					: LINES_SIO;
 }
 
@@ -195,7 +195,7 @@ static bool check_wiring(const struct test *test, struct nor_error *error)
 	if (!ran || nor_findings_are_certain(findings))
 		return fail_check(test, "wiring", ran, error);
 	nor_findings_add_check(findings, "wiring", NOR_CHECK_PASSED, "reads show %s at both levels",
-			       nor_describe_lines(findings->working_lines).text);
+			       nor_findings_describe_lines(findings->working_lines).text);
 	return true;
 }
 
@@ -239,7 +239,7 @@ static void list_unproved(const struct test *test)
 
 	if (unproved)
 		nor_findings_add_unproved(findings, "that the chip is wired to %s",
-					  nor_describe_lines(unproved).text);
+					  nor_findings_describe_lines(unproved).text);
 	if (!written)
 		nor_findings_add_unproved(findings, "that the chip erases and programs");
 	if (chip->bus != NOR_BUS_X16)
@@ -262,7 +262,7 @@ static bool conclude(const struct test *test, struct nor_error *error)
 	if (!faults->count)
 		return true;
 
-	struct nor_sentence suspects = nor_describe_line_fault(&faults->items[0]);
+	struct nor_findings_text suspects = nor_findings_describe_fault(&faults->items[0]);
 	uint64_t lines = faults->items[0].lines;
 	const char *reason = lines & LINES_A	? "the chip's contents repeat, as if mirrored"
 			     : lines & LINES_DQ ? "the chip's ID is close to a known one"

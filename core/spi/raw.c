@@ -261,7 +261,7 @@ static bool parse_chain(const struct spi_bus *bus, const char *const *words, siz
 		wait_left_ns -= step->wait_ns;
 		note_effects(&step->op, result);
 		step->reply_start = result->bytes.length;
-		if (step->op.in.length && !nor_raw_add_reply(result, i, step->op.in.length, error))
+		if (step->op.in.length && !nor_raw_result_add(result, i, step->op.in.length, error))
 			return false;
 	}
 	return true;

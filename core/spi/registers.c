@@ -228,22 +228,22 @@ bool serial_restore_quad(struct serial_flash *flash, struct nor_error *error)
 	return true;
 }
 
-static void describe_flags(struct nor_register *reg, uint8_t value, const struct serial_flag *flags,
-			   size_t count)
+static void describe_flags(struct nor_locks_register *reg, uint8_t value,
+			   const struct serial_flag *flags, size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
 		bool set = value & flags[i].mask;
 
-		nor_register_add_field(reg, flags[i].name, set,
-				       set ? flags[i].when_set : flags[i].when_clear);
+		nor_locks_add_field(reg, flags[i].name, set,
+				    set ? flags[i].when_set : flags[i].when_clear);
 	}
 }
 
-struct nor_register *serial_describe_register(struct nor_locks *locks, const char *name,
-					      uint8_t value, const struct serial_flag *flags,
-					      size_t count)
+struct nor_locks_register *serial_describe_register(struct nor_locks *locks, const char *name,
+						    uint8_t value, const struct serial_flag *flags,
+						    size_t count)
 {
-	struct nor_register *reg = nor_locks_add_register(locks, name, &value, 1);
+	struct nor_locks_register *reg = nor_locks_add_register(locks, name, &value, 1);
 
 	describe_flags(reg, value, flags, count);
 	return reg;

@@ -34,9 +34,9 @@ struct serial_flag {
 	const char *when_set;
 };
 
-struct nor_register *serial_describe_register(struct nor_locks *locks, const char *name,
-					      uint8_t value, const struct serial_flag *flags,
-					      size_t count);
+struct nor_locks_register *serial_describe_register(struct nor_locks *locks, const char *name,
+						    uint8_t value, const struct serial_flag *flags,
+						    size_t count);
 /* Adds an SST26's configuration register, with the flags that only its kind has. */
 void serial_describe_config(struct nor_locks *locks, uint8_t config,
 			    const struct serial_flag *flags, size_t count);

@@ -70,11 +70,11 @@ static void describe(const struct serial_flash *flash, struct nor_locks *locks,
 		  "the protection bits name what is not locked" },
 	};
 	uint32_t bits = registers.status & protection_mask(flash->chip);
-	struct nor_register *status = serial_describe_register(
+	struct nor_locks_register *status = serial_describe_register(
 		locks, "status", registers.status, status_flags, ARRAY_LEN(status_flags));
 
-	nor_register_add_field(status, "bp", bits >> STATUS_BP_SHIFT,
-			       bits ? "names a range: see the datasheet" : "names no range");
+	nor_locks_add_field(status, "bp", bits >> STATUS_BP_SHIFT,
+			    bits ? "names a range: see the datasheet" : "names no range");
 	if (serial_is_sst26(flash))
 		serial_describe_config(locks, registers.second, config_flags,
 				       ARRAY_LEN(config_flags));

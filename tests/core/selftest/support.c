@@ -80,7 +80,7 @@ enum naming judge_findings(struct rig *rig, struct line_fault fault, bool passed
 	    (found->kind == fault.kind || (is_stuck && found->kind == LINE_DEAD)))
 		return NAMED;
 	fail_msg("%s on %s: %s, but the test says: %s (%s)", sim_recipe(rig->sim)->chip,
-		 sim_recipe(rig->sim)->board, nor_describe_line_fault(&fault).text,
-		 nor_describe_line_fault(found).text, passed ? "" : rig->error.message);
+		 sim_recipe(rig->sim)->board, nor_findings_describe_fault(&fault).text,
+		 nor_findings_describe_fault(found).text, passed ? "" : rig->error.message);
 	return UNSEEN;
 }
