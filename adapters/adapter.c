@@ -4,8 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "adapters/boards/board.h"
-#include "adapters/select.h"
+#include "adapters/boards/x16_board.h"
 #include "base/number.h"
 
 /* Boards are set up at a clock that any wiring carries, so a fast one is not taken for none. */
@@ -15,7 +14,7 @@ struct board_type {
 	const char *name;
 	uint32_t max_clock_hz;
 	bool needs_16_pins;
-	struct board *(*open)(struct bridge *bridge, struct nor_error *error);
+	struct x16_board *(*open)(struct bridge *bridge, struct nor_error *error);
 };
 
 static const struct board_type board_types[ADAPTER_BOARD_COUNT] = {
@@ -23,10 +22,10 @@ static const struct board_type board_types[ADAPTER_BOARD_COUNT] = {
 	[ADAPTER_BOARD_SHIFT] = { .name = "shift",
 				  .max_clock_hz = MHZ(30),
 				  .needs_16_pins = true,
-				  .open = shift_board_open },
+				  .open = x16_board_open_shift },
 	[ADAPTER_BOARD_MCP23S17] = { .name = "mcp23s17",
 				     .max_clock_hz = MHZ(10),
-				     .open = mcp23s17_board_open },
+				     .open = x16_board_open_mcp23s17 },
 };
 
 struct adapter {
@@ -35,7 +34,7 @@ struct adapter {
 	struct usb_port *port;
 	struct usb_port *engine_lock; /* interface 0, where that is not the one in use */
 	struct bridge *bridge;
-	struct board *board; /* NULL: the chip is on the SPI bus itself */
+	struct x16_board *board; /* NULL: the chip is on the SPI bus itself */
 };
 
 const char *adapter_board_name(enum adapter_board board)
@@ -119,12 +118,10 @@ static bool open_board(struct adapter *adapter, uint32_t clock_hz, struct nor_er
 struct adapter *adapter_open(struct usb_host *host, const struct adapter_choice *choice,
 			     enum adapter_board board, uint32_t clock_hz, struct nor_error *error)
 {
-	struct adapter *adapter = calloc(1, sizeof(*adapter));
+	struct adapter *adapter = usb_allocate(sizeof(*adapter), error);
 
-	if (!adapter) {
-		nor_fail_for(error, NOR_REASON_NO_MEMORY, "no memory for the adapter");
+	if (!adapter)
 		return NULL;
-	}
 	adapter->board_type = &board_types[board];
 	if (adapter_select(host, choice, &adapter->listing, error) &&
 	    open_bridge(adapter, host, choice, error) && open_board(adapter, clock_hz, error) &&
@@ -206,10 +203,10 @@ uint64_t adapter_now_ns(struct adapter *adapter)
 
 void adapter_sleep_ns(struct adapter *adapter, uint64_t duration_ns)
 {
-	usb_port_sleep_at_work(adapter->port, duration_ns);
+	adapter->port->ops->sleep_ns(adapter->port, duration_ns);
 }
 
 void adapter_idle_ns(struct adapter *adapter, uint64_t duration_ns)
 {
-	adapter->port->ops->sleep_ns(adapter->port, duration_ns);
+	adapter->port->ops->idle_ns(adapter->port, duration_ns);
 }

@@ -43,6 +43,9 @@ struct adapter_listing {
 /* Every adapter that we can drive, in port order, without disturbing any. */
 bool adapter_list(struct usb_host *host, struct adapter_listing listings[USB_MAX_DEVICES],
 		  size_t *count, struct nor_error *error);
+/* The adapter that a choice means. Fails unless exactly one fits. */
+bool adapter_select(struct usb_host *host, const struct adapter_choice *choice,
+		    struct adapter_listing *selected, struct nor_error *error);
 
 struct adapter;
 
@@ -71,8 +74,8 @@ bool adapter_set_clock(struct adapter *adapter, uint32_t clock_hz, struct nor_er
 /* Checks what the adapter can prove of itself, as x16_bus_ops.self_test does for a board. */
 bool adapter_self_test(struct adapter *adapter, const char **proved, struct nor_error *error);
 
-/* The only clock for deadlines and the only way to sleep, so that the simulator can count both. */
+/* The only clock for deadlines, and the only way to sleep: time belongs to the USB port. */
 uint64_t adapter_now_ns(struct adapter *adapter);
 void adapter_sleep_ns(struct adapter *adapter, uint64_t duration_ns);
-/* A sleep between chips, during which a simulator's operator may change the chip. */
+/* A sleep in which the program waits for a person to change the chip. */
 void adapter_idle_ns(struct adapter *adapter, uint64_t duration_ns);

@@ -1,9 +1,6 @@
 /* An open USB bridge chip, MPSSE or FT4222H: what adapter.c and the boards need of either. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-
 #include "adapters/spi_bus.h"
 #include "adapters/types.h"
 #include "adapters/usb/stream.h"
@@ -31,12 +28,7 @@ struct bridge {
 	const char *caveat;
 };
 
-/* For a frame that was queued although the bus does not support it. */
-static inline void bridge_refuse_frame(struct usb_stream *stream)
-{
-	struct nor_error error = { 0 };
-
-	nor_fail_for(&error, NOR_REASON_BAD_CHOICE,
-		     "this adapter cannot send a frame with those lanes, lengths or dummy cycles");
-	usb_stream_fail(stream, &error);
-}
+/* The FT232H, and one channel of an FT2232H or FT4232H. */
+struct bridge *mpsse_bridge_open(const struct bridge_request *request, struct nor_error *error);
+/* The FT4222H as an SPI master, over plain USB. Data interface n drives chip select n. */
+struct bridge *ft4222h_bridge_open(const struct bridge_request *request, struct nor_error *error);

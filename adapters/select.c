@@ -1,11 +1,9 @@
-#include "adapters/select.h"
-
+/* Listing the adapters that are plugged in, and picking the one that the user chose. */
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 #include "adapters/types.h"
-#include "adapters/usb/access.h"
 
 /* 1-4.2 comes before 1-10. */
 static int compare_ports(const void *left, const void *right)

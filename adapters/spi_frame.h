@@ -1,14 +1,13 @@
 /* A spi_op taken apart into the runs of bits that every SPI bus has to send. */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
 #include "adapters/spi_bus.h"
 
 #define SPI_MAX_LANES 4
 #define SPI_MAX_ADDRESS_BYTES 4
+/* The error for a frame that was queued although the bus does not support it. */
+#define SPI_FRAME_REFUSED                                                                          \
+	"this adapter cannot send a frame with those lanes, lengths or dummy cycles"
 
 /* Bits that the adapter drives, most significant first. Ones fill the last byte. */
 struct spi_phase {

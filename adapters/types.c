@@ -7,8 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "adapters/ft4222h/ft4222h.h"
-#include "adapters/mpsse/bridge.h"
+#include "adapters/bridge.h"
 
 #define MPSSE_PART .open_style = USB_OPEN_FTDI, .open = mpsse_bridge_open, .chip_selects = 1
 
@@ -51,7 +50,7 @@ static const struct adapter_type types[] = {
 		.name = "ft4222h",
 		.product_id = 0x601c,
 		.open_style = USB_OPEN_PLAIN,
-		.open = ft4222h_open,
+		.open = ft4222h_bridge_open,
 		.channels = "",
 		.chip_selects = 4,
 	},

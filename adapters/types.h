@@ -1,10 +1,6 @@
 /* The adapters that we can drive. A new board around a known FTDI chip is a new row. */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
 #include "adapters/adapter.h"
 
 #define FTDI_VENDOR_ID 0x0403

@@ -22,12 +22,12 @@
 #define MAX_FILE_SIZE MIB(1024)
 #define CHUNK_SIZE KIB(4)
 
-struct header {
+struct file_header {
 	char magic[sizeof(MAGIC)];
 	uint32_t version;
 };
 
-struct trailer {
+struct file_trailer {
 	uint32_t fields_size;
 	uint32_t checksum;
 };
@@ -41,7 +41,6 @@ struct sim_archive {
 	FILE *stream;
 	const char *stream_name;
 	bool loading;
-	bool failed;
 	struct nor_error error;
 	uint64_t strings_end; /* the offset at which the byte strings end, so far */
 	uint32_t checksum;
@@ -51,10 +50,8 @@ struct sim_archive {
 
 void sim_archive_fail(struct sim_archive *archive, const char *problem, const char *detail)
 {
-	if (!archive->failed)
-		nor_fail_for(&archive->error, NOR_REASON_SIM_FILE, "%s %s: %s",
-			     archive->stream_name, problem, detail);
-	archive->failed = true;
+	nor_fail_for(&archive->error, NOR_REASON_SIM_FILE, "%s %s: %s", archive->stream_name,
+		     problem, detail);
 }
 
 static void fail_damaged(struct sim_archive *archive, const char *detail)
@@ -111,9 +108,9 @@ bool sim_archive_is_loading(const struct sim_archive *archive)
 	return archive->loading;
 }
 
-bool sim_archive_is_sound(const struct sim_archive *archive)
+bool sim_archive_is_valid(const struct sim_archive *archive)
 {
-	return !archive->failed;
+	return archive->error.kind == NOR_OK;
 }
 
 void sim_archive_reject(struct sim_archive *archive, const char *name)
@@ -191,7 +188,7 @@ static void save_bytes(struct sim_archive *archive, const char *name, const uint
 	add_field(archive, name,
 		  json_pack("{sIsI}", "at", (json_int_t)archive->strings_end, "length",
 			    (json_int_t)length));
-	for (size_t at = 0; at < length && !archive->failed; at += CHUNK_SIZE) {
+	for (size_t at = 0; at < length && sim_archive_is_valid(archive); at += CHUNK_SIZE) {
 		size_t size = MIN(CHUNK_SIZE, length - at);
 		bool filled = bytes_all_equal(bytes + at, size, bytes[at]);
 		uint8_t kind = filled ? CHUNK_FILLED : CHUNK_PLAIN;
@@ -229,40 +226,27 @@ void sim_archive_bytes(struct sim_archive *archive, const char *name, uint8_t *b
 
 	if (!archive->loading)
 		save_bytes(archive, name, bytes, length);
-	else if (place && !archive->failed && !load_bytes(archive, place, bytes, length))
+	else if (place && sim_archive_is_valid(archive) &&
+		 !load_bytes(archive, place, bytes, length))
 		sim_archive_reject(archive, name);
-}
-
-static struct sim_archive *archive_new(FILE *stream, const char *stream_name,
-				       struct nor_error *error)
-{
-	struct sim_archive *archive = calloc(1, sizeof(*archive));
-
-	if (!archive) {
-		nor_fail_for(error, NOR_REASON_SIM_FILE, "%s: %s", stream_name, strerror(ENOMEM));
-		return NULL;
-	}
-	archive->stream = stream;
-	archive->stream_name = stream_name;
-	return archive;
 }
 
 struct sim_archive *sim_archive_begin_save(FILE *stream, const char *stream_name,
 					   struct nor_error *error)
 {
-	const struct header header = { .magic = MAGIC, .version = htole32(FORMAT_VERSION) };
-	struct sim_archive *archive = archive_new(stream, stream_name, error);
+	const struct file_header header = { .magic = MAGIC, .version = htole32(FORMAT_VERSION) };
+	struct sim_archive *archive = sim_allocate(sizeof(*archive), error);
 
 	if (!archive)
 		return NULL;
-	archive->groups[0] = json_object();
+	*archive = (struct sim_archive){ stream, stream_name, .groups = { json_object() } };
 	put(archive, &header, sizeof(header));
 	return archive;
 }
 
 static bool check_header(struct sim_archive *archive)
 {
-	struct header header;
+	struct file_header header;
 
 	if (!seek(archive, 0))
 		return false;
@@ -274,7 +258,7 @@ static bool check_header(struct sim_archive *archive)
 				 "this one reads simulator format 1");
 	else if (header.version == 0)
 		fail_damaged(archive, "its format version is 0");
-	return !archive->failed;
+	return sim_archive_is_valid(archive);
 }
 
 static bool check_sum(struct sim_archive *archive, uint64_t length, uint32_t expected)
@@ -293,7 +277,7 @@ static bool check_sum(struct sim_archive *archive, uint64_t length, uint32_t exp
 	}
 	if (checksum != expected)
 		fail_damaged(archive, "its checksum is wrong");
-	return !archive->failed;
+	return sim_archive_is_valid(archive);
 }
 
 static void load_fields(struct sim_archive *archive, size_t size)
@@ -313,8 +297,8 @@ static void load_fields(struct sim_archive *archive, size_t size)
 
 static void load_container(struct sim_archive *archive, bool ignore_checksum)
 {
-	const size_t frame_size = sizeof(struct header) + sizeof(struct trailer);
-	struct trailer trailer;
+	const size_t frame_size = sizeof(struct file_header) + sizeof(struct file_trailer);
+	struct file_trailer trailer;
 
 	if (!check_header(archive))
 		return;
@@ -345,13 +329,13 @@ static void load_container(struct sim_archive *archive, bool ignore_checksum)
 struct sim_archive *sim_archive_begin_load(FILE *stream, const char *stream_name,
 					   bool ignore_checksum, struct nor_error *error)
 {
-	struct sim_archive *archive = archive_new(stream, stream_name, error);
+	struct sim_archive *archive = sim_allocate(sizeof(*archive), error);
 
 	if (!archive)
 		return NULL;
-	archive->loading = true;
+	*archive = (struct sim_archive){ stream, stream_name, .loading = true };
 	load_container(archive, ignore_checksum);
-	if (!archive->failed)
+	if (sim_archive_is_valid(archive))
 		return archive;
 	sim_archive_end(archive, error);
 	return NULL;
@@ -382,14 +366,12 @@ static void finish_save(struct sim_archive *archive)
 
 bool sim_archive_end(struct sim_archive *archive, struct nor_error *error)
 {
-	if (!archive->loading && !archive->failed)
+	if (!archive->loading && sim_archive_is_valid(archive))
 		finish_save(archive);
 
-	bool sound = !archive->failed;
+	bool valid = sim_archive_is_valid(archive) || nor_fail_with(error, &archive->error);
 
-	if (!sound)
-		nor_fail_with(error, &archive->error);
 	json_decref(archive->groups[0]);
 	free(archive);
-	return sound;
+	return valid;
 }

@@ -2,13 +2,10 @@
  * Saving and loading state with one function per part: each call below stores its field when
  * saving and fetches it when loading. Fields go by name, and one that a file lacks keeps its
  * power-up value, so later releases can add fields. Names are part of the file format.
- * A loaded value above its limit spoils the load and is not stored.
+ * A loaded value above its limit fails the load and is not stored.
  */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
 #include <stdio.h>
 
 #include "sim/sim.h"
@@ -16,7 +13,7 @@
 struct sim_archive;
 
 bool sim_archive_is_loading(const struct sim_archive *archive);
-/* Spoils a load whose fields contradict each other. */
+/* Fails a load whose fields contradict each other. */
 void sim_archive_reject(struct sim_archive *archive, const char *name);
 
 /* Fields between these two belong to the named group. Groups nest. */
@@ -44,9 +41,9 @@ struct sim_archive *sim_archive_begin_save(FILE *stream, const char *stream_name
 /* The stream must be able to seek. Only a fuzzer has reason to ignore the checksum. */
 struct sim_archive *sim_archive_begin_load(FILE *stream, const char *stream_name,
 					   bool ignore_checksum, struct nor_error *error);
-/* Spoils the archive with the message "STREAM_NAME PROBLEM: DETAIL". */
+/* Fails the archive with the message "STREAM_NAME PROBLEM: DETAIL". */
 void sim_archive_fail(struct sim_archive *archive, const char *problem, const char *detail);
 /* False once any field has failed. */
-bool sim_archive_is_sound(const struct sim_archive *archive);
+bool sim_archive_is_valid(const struct sim_archive *archive);
 /* Completes and flushes a save, reports the first failure, and frees the archive. */
 bool sim_archive_end(struct sim_archive *archive, struct nor_error *error);

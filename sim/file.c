@@ -1,13 +1,10 @@
 /* Keeping a simulator in a file: what is stored, the lock, and checkpoints. */
-#include "sim/file.h"
-
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "base/durable.h"
@@ -20,12 +17,6 @@
 #define CHECKPOINT_COST_RATIO 8
 #define LOCK_ATTEMPTS 16
 
-struct sim_file {
-	int lock_fd;
-	uint64_t checkpoint_due_ns;
-	char path[PATH_MAX];
-};
-
 struct stored_recipe {
 	char chip[64];
 	char adapter[32];
@@ -35,14 +26,6 @@ struct stored_recipe {
 	size_t table_length;
 	uint8_t *table; /* allocated here when loading */
 };
-
-static uint64_t wall_ns(void)
-{
-	struct timespec now = { 0 };
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
-}
 
 static bool fail_with_errno(struct nor_error *error, const char *verb, const char *path)
 {
@@ -68,6 +51,22 @@ static void archive_recipe(struct stored_recipe *recipe, struct sim_archive *arc
 	sim_archive_leave(archive);
 }
 
+static void archive_last_run(struct sim *sim, struct sim_archive *archive)
+{
+	struct sim_run run;
+
+	sim_last_run(sim, &run);
+	SIM_ARCHIVE(archive, "duration_ns", run.duration_ns, SIM_LAST_PS / SIM_NS(1));
+	SIM_ARCHIVE(archive, "usb_transfers", run.usb_transfers, INT64_MAX);
+	SIM_ARCHIVE(archive, "violations", run.violation_count, INT64_MAX);
+	for (unsigned i = 0; i < MIN(run.violation_count, SIM_KEPT_VIOLATIONS); i++) {
+		sim_archive_enter_item(archive, "violation", i);
+		sim_archive_text(archive, "text", run.violations[i], sizeof(run.violations[i]));
+		sim_archive_leave(archive);
+	}
+	sim->saved_run = run;
+}
+
 static void archive_state(struct sim *sim, struct sim_archive *archive)
 {
 	SIM_ARCHIVE(archive, "now_ps", sim->now_ps, SIM_LAST_PS);
@@ -86,14 +85,14 @@ static void archive_state(struct sim *sim, struct sim_archive *archive)
 	sim->target->ops->archive(sim->target, archive);
 	sim_archive_leave(archive);
 	sim_archive_enter(archive, "last_run");
-	sim_record_archive(sim, archive);
+	archive_last_run(sim, archive);
 	sim_archive_leave(archive);
 }
 
 static struct sim *build_stored(struct sim_archive *archive)
 {
 	struct stored_recipe stored = { 0 };
-	struct nor_error error = { 0 };
+	struct nor_error cause = { 0 };
 
 	archive_recipe(&stored, archive);
 
@@ -108,11 +107,11 @@ static struct sim *build_stored(struct sim_archive *archive)
 	};
 	struct sim *sim = NULL;
 
-	if (sim_archive_is_sound(archive)) {
-		sim = sim_new(&recipe, &error);
+	if (sim_archive_is_valid(archive)) {
+		sim = sim_new(&recipe, &cause);
 		if (!sim)
 			sim_archive_fail(archive, "holds a simulator that cannot be built here",
-					 error.message);
+					 cause.message);
 	}
 	free(stored.table);
 	return sim;
@@ -144,7 +143,7 @@ static struct sim *load(FILE *stream, const char *name, bool ignore_checksum,
 
 	if (sim)
 		archive_state(sim, archive);
-	if (archive && !sim_archive_end(archive, error) && sim) {
+	if (archive && !sim_archive_end(archive, error)) {
 		sim_free(sim);
 		sim = NULL;
 	}
@@ -178,14 +177,14 @@ static bool store(struct sim *sim, int fd, struct nor_error *error)
 	FILE *stream = stream_on(fd, "wb");
 
 	if (!stream)
-		return fail_with_errno(error, "save", sim->file->path);
+		return fail_with_errno(error, "save", sim->file.path);
 
 	char *buffer = malloc(STREAM_BUFFER_SIZE);
 
 	if (buffer)
 		setvbuf(stream, buffer, _IOFBF, STREAM_BUFFER_SIZE);
 
-	struct sim_archive *archive = sim_archive_begin_save(stream, sim->file->path, error);
+	struct sim_archive *archive = sim_archive_begin_save(stream, sim->file.path, error);
 
 	if (archive) {
 		snprintf(recipe.chip, sizeof(recipe.chip), "%s", sim->recipe.chip);
@@ -220,15 +219,15 @@ static bool commit_locked(struct sim_file *file, struct durable_file *replacemen
 	return false;
 }
 
-bool sim_file_save(struct sim *sim, struct nor_error *error)
+static bool save(struct sim *sim, struct nor_error *error)
 {
-	struct sim_file *file = sim->file;
+	struct sim_file *file = &sim->file;
 	struct durable_file replacement;
-	uint64_t begun_ns = wall_ns();
+	uint64_t begun_ns = sim_real_ns(CLOCK_MONOTONIC);
 	bool saved = (durable_begin(&replacement, file->path, FILE_MODE) ||
 		      fail_with_errno(error, "save", file->path)) &&
 		     store(sim, replacement.fd, error) && commit_locked(file, &replacement, error);
-	uint64_t ended_ns = wall_ns();
+	uint64_t ended_ns = sim_real_ns(CLOCK_MONOTONIC);
 
 	if (saved)
 		sim->changed = false;
@@ -239,32 +238,14 @@ bool sim_file_save(struct sim *sim, struct nor_error *error)
 	return saved;
 }
 
-void sim_file_checkpoint(struct sim *sim)
-{
-	if (sim->file && sim->changed && wall_ns() >= sim->file->checkpoint_due_ns)
-		(void)sim_file_save(sim, NULL);
-}
-
-void sim_file_free(struct sim_file *file)
-{
-	if (file)
-		close(file->lock_fd);
-	free(file);
-}
-
 /* On success the simulator owns `lock_fd`. */
 static bool attach_file(struct sim *sim, const char *path, int lock_fd, struct nor_error *error)
 {
-	struct sim_file *file = malloc(sizeof(*file));
-
-	if (!file || !realpath(path, file->path)) {
-		fail_with_errno(error, "open", path);
-		free(file);
-		return false;
-	}
-	file->lock_fd = lock_fd;
-	file->checkpoint_due_ns = wall_ns() + CHECKPOINT_INTERVAL_NS;
-	sim->file = file;
+	if (!realpath(path, sim->file.path))
+		return fail_with_errno(error, "open", path);
+	sim->file.save = save;
+	sim->file.lock_fd = lock_fd;
+	sim->file.checkpoint_due_ns = sim_real_ns(CLOCK_MONOTONIC) + CHECKPOINT_INTERVAL_NS;
 	return true;
 }
 
@@ -274,7 +255,7 @@ static int open_regular(const char *path, int flags, struct nor_error *error)
 
 	if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
 		nor_fail_for(error, NOR_REASON_SIM_FILE,
-			     "%s is not a simulator file: it is no regular file", path);
+			     "%s is not a simulator file: it is not a regular file", path);
 		return -1;
 	}
 
@@ -332,8 +313,7 @@ struct sim *sim_open(const char *path, struct nor_error *error)
 
 	if (sim && attach_file(sim, path, fd, error))
 		return sim;
-	if (sim)
-		sim_free(sim);
+	sim_free(sim);
 	close(fd);
 	return NULL;
 }
@@ -366,11 +346,11 @@ static bool create_file(struct sim *sim, const char *path, struct nor_error *err
 		return false;
 
 	bool created = (flock(fd, LOCK_EX) == 0 || fail_with_errno(error, "lock", path)) &&
-		       attach_file(sim, path, fd, error) && sim_file_save(sim, error);
+		       attach_file(sim, path, fd, error) && save(sim, error);
 
 	if (!created)
 		unlink(path);
-	if (!sim->file)
+	if (!sim->file.save)
 		close(fd);
 	return created;
 }
@@ -380,9 +360,7 @@ struct sim *sim_create(const char *path, const struct sim_recipe *recipe, struct
 	struct sim *sim = sim_new(recipe, error);
 	uint64_t begun_ns = sim_cpu_begin();
 
-	if (!sim)
-		return NULL;
-	if (!create_file(sim, path, error)) {
+	if (!sim || !create_file(sim, path, error)) {
 		sim_free(sim);
 		return NULL;
 	}

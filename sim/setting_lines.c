@@ -17,7 +17,7 @@ static const struct line_group {
 	{ .prefix = "SIO", .first = SIM_LINE_SIO0, .end = SIM_LINE_COUNT },
 };
 
-struct line_name {
+struct line_label {
 	char text[8];
 };
 
@@ -30,9 +30,9 @@ static const struct line_group *group_of(uint8_t line)
 	return group;
 }
 
-static struct line_name name_of(uint8_t line)
+static struct line_label name_of(uint8_t line)
 {
-	struct line_name name;
+	struct line_label name;
 
 	snprintf(name.text, sizeof(name.text), "%s%d", group_of(line)->prefix,
 		 line - group_of(line)->first);
@@ -42,7 +42,7 @@ static struct line_name name_of(uint8_t line)
 static bool parse_line(const char *text, size_t length, bool parallel, uint8_t *line)
 {
 	for (*line = 0; *line < SIM_LINE_COUNT; ++*line) {
-		struct line_name name = name_of(*line);
+		struct line_label name = name_of(*line);
 
 		if (group_of(*line)->parallel == parallel && strlen(name.text) == length &&
 		    strncasecmp(text, name.text, length) == 0)
@@ -143,7 +143,7 @@ void sim_lines_format(const struct sim_conditions *conditions, enum sim_line_set
 	text[0] = '\0';
 	for (size_t i = 0; i < conditions->line_fault_count; i++) {
 		const struct sim_line_fault *fault = &conditions->line_faults[i];
-		struct line_name second = name_of(fault->other_line);
+		struct line_label second = name_of(fault->other_line);
 
 		if (setting == SIM_SETTING_STUCK)
 			snprintf(second.text, sizeof(second.text), "%d",

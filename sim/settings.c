@@ -1,12 +1,283 @@
 /* Settings and faults by name. The simulator file keeps them as the same text that users type. */
-#include "sim/settings.h"
-
+#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
-#include "sim/setting_keys.h"
+#include "base/number.h"
 #include "sim/state.h"
+
+#define MAX_USB_DELAY_NS (60 * NS_PER_S)
+
+/* A copy of the settings, to be changed or shown one key at a time. */
+struct sim_draft {
+	struct sim_settings settings;
+	struct sim *sim; /* NULL if they are only shown */
+	const struct sim_key *key;
+	char problem[100];
+};
+
+struct sim_key {
+	const char *name;
+	const char *help;
+	/* Returns NULL, or what is wrong. "off" sets the default. */
+	const char *(*parse)(struct sim_draft *draft, const char *text);
+	/* May leave `text` empty to mean "off". */
+	void (*format)(const struct sim_draft *draft, char *text);
+	size_t which; /* a choice's offset, a sim_line_setting or a sim_one_shot */
+	const char *choices[5];
+	bool is_fault;
+	bool ft4222h_only;
+};
+
+static bool is_off(const char *text)
+{
+	return strcasecmp(text, "off") == 0;
+}
+
+static const char *parse_count(const char *text, uint32_t least, uint32_t *count)
+{
+	uint64_t value;
+	const char *problem = number_parse_size(text, &value);
+
+	if (problem)
+		return problem;
+	if (value < least || value > UINT32_MAX)
+		return value < least ? "counting starts at 1" : "it is too large";
+	*count = (uint32_t)value;
+	return NULL;
+}
+
+/* A choice is a bool or uint8_t that holds an index into draft->key->choices; the first is the
+ * default. */
+static const char *parse_choice(struct sim_draft *draft, const char *text)
+{
+	char choices[64] = "";
+
+	for (uint8_t i = 0; draft->key->choices[i]; i++) {
+		if (is_off(text) || strcasecmp(text, draft->key->choices[i]) == 0) {
+			((uint8_t *)&draft->settings)[draft->key->which] = i;
+			return NULL;
+		}
+		sim_list_append(choices, sizeof(choices), draft->key->choices[i]);
+	}
+	snprintf(draft->problem, sizeof(draft->problem), "it should be one of %s", choices);
+	return draft->problem;
+}
+
+static void format_choice(const struct sim_draft *draft, char *text)
+{
+	snprintf(text, SIM_VALUE_SIZE, "%s",
+		 draft->key->choices[((const uint8_t *)&draft->settings)[draft->key->which]]);
+}
+
+static const char *parse_worn(struct sim_draft *draft, const char *text)
+{
+	struct sim_conditions *conditions = &draft->settings.conditions;
+	const char *rest = text + strcspn(text, ":");
+	char offset[SIM_VALUE_SIZE];
+
+	conditions->has_worn_cell = !is_off(text);
+	if (!conditions->has_worn_cell)
+		return NULL;
+	if (strlen(rest) != 4 || !strchr("01234567", rest[1]) || rest[2] != ':' ||
+	    !strchr("01", rest[3]))
+		return "it should be OFFSET:BIT:LEVEL, "
+		       "with a bit from 0 to 7 and a level of 0 or 1";
+	conditions->worn_bit = (uint8_t)(rest[1] - '0');
+	conditions->worn_level = rest[3] == '1';
+	snprintf(offset, sizeof(offset), "%.*s", (int)(rest - text), text);
+
+	const char *problem = parse_count(offset, 0, &conditions->worn_offset);
+
+	if (!problem && conditions->worn_offset >= sim_array_size(draft->sim))
+		return "it lies outside the chip";
+	return problem;
+}
+
+static void format_worn(const struct sim_draft *draft, char *text)
+{
+	const struct sim_conditions *conditions = &draft->settings.conditions;
+
+	if (conditions->has_worn_cell)
+		snprintf(text, SIM_VALUE_SIZE, "0x%" PRIx32 ":%u:%d", conditions->worn_offset,
+			 conditions->worn_bit, conditions->worn_level);
+}
+
+static const char *parse_lines(struct sim_draft *draft, const char *text)
+{
+	return sim_lines_parse(&draft->settings.conditions,
+			       (enum sim_line_setting)draft->key->which, draft->sim->is_parallel,
+			       text);
+}
+
+static void format_lines(const struct sim_draft *draft, char *text)
+{
+	sim_lines_format(&draft->settings.conditions, (enum sim_line_setting)draft->key->which,
+			 text, SIM_VALUE_SIZE);
+}
+
+static const char *parse_clock(struct sim_draft *draft, const char *text)
+{
+	draft->settings.error_free_hz = 0;
+	return is_off(text) ? NULL : number_parse_frequency(text, &draft->settings.error_free_hz);
+}
+
+static void format_clock(const struct sim_draft *draft, char *text)
+{
+	uint32_t hz = draft->settings.error_free_hz;
+
+	if (hz && hz % MHZ(1) == 0)
+		snprintf(text, SIM_VALUE_SIZE, "%" PRIu32 "MHz", hz / MHZ(1));
+	else if (hz)
+		snprintf(text, SIM_VALUE_SIZE, "%" PRIu32 "Hz", hz);
+}
+
+static const char *parse_delay(struct sim_draft *draft, const char *text)
+{
+	uint64_t *delay_ns = &draft->settings.usb_delay_ns;
+
+	*delay_ns = 0;
+
+	const char *problem = is_off(text) ? NULL : number_parse_duration(text, delay_ns);
+
+	return problem || *delay_ns <= MAX_USB_DELAY_NS ? problem : "it is longer than a minute";
+}
+
+static void format_delay(const struct sim_draft *draft, char *text)
+{
+	uint64_t ns = draft->settings.usb_delay_ns;
+
+	if (ns && ns % NS_PER_US == 0)
+		snprintf(text, SIM_VALUE_SIZE, "%" PRIu64 "us", ns / NS_PER_US);
+	else if (ns)
+		snprintf(text, SIM_VALUE_SIZE, "%" PRIu64 "ns", ns);
+}
+
+static const char *parse_serial(struct sim_draft *draft, const char *text)
+{
+	if (strlen(text) >= sizeof(draft->settings.serial))
+		return "it is longer than 63 characters";
+	for (const char *character = text; *character; character++)
+		if (*character < ' ' || *character > '~')
+			return "it should be printable ASCII";
+	snprintf(draft->settings.serial, sizeof(draft->settings.serial), "%s",
+		 is_off(text) ? "" : text);
+	return NULL;
+}
+
+static void format_serial(const struct sim_draft *draft, char *text)
+{
+	snprintf(text, SIM_VALUE_SIZE, "%s", draft->settings.serial);
+}
+
+/* A bus, a hyphen, and up to seven hub ports joined by dots; each is from 1 to 255. */
+static bool is_usb_port(const char *text)
+{
+	for (int part = 0; part < 8; part++) {
+		unsigned number = 0;
+
+		for (; *text >= '0' + !number && *text <= '9' && number <= UINT8_MAX; text++)
+			number = number * 10 + (unsigned)(*text - '0');
+		if (!number || number > UINT8_MAX)
+			return false;
+		if (!*text)
+			return part > 0;
+		if (*text++ != (part ? '.' : '-'))
+			return false;
+	}
+	return false;
+}
+
+static const char *parse_port(struct sim_draft *draft, const char *text)
+{
+	if (!is_off(text) && !is_usb_port(text))
+		return "it should be a bus and hub ports, such as 1-2 or 3-1.4";
+	snprintf(draft->settings.port, sizeof(draft->settings.port), "%s",
+		 is_off(text) ? "1-1" : text);
+	return NULL;
+}
+
+static void format_port(const struct sim_draft *draft, char *text)
+{
+	snprintf(text, SIM_VALUE_SIZE, "%s", draft->settings.port);
+}
+
+static const char *parse_countdown(struct sim_draft *draft, const char *text)
+{
+	struct sim_countdown *countdown = &draft->settings.countdowns[draft->key->which];
+
+	*countdown = (struct sim_countdown){ 0 };
+	return is_off(text) ? NULL : parse_count(text, 1, &countdown->transfers);
+}
+
+static void format_countdown(const struct sim_draft *draft, char *text)
+{
+	const struct sim_countdown *countdown = &draft->settings.countdowns[draft->key->which];
+
+	if (countdown->transfers && !countdown->counting)
+		snprintf(text, SIM_VALUE_SIZE, "%" PRIu32, countdown->transfers);
+}
+
+static const char *parse_operator(struct sim_draft *draft, const char *text)
+{
+	draft->settings.has_operator = !is_off(text);
+	return is_off(text) ? NULL : parse_count(text, 0, &draft->settings.fresh_chips);
+}
+
+static void format_operator(const struct sim_draft *draft, char *text)
+{
+	if (draft->settings.has_operator)
+		snprintf(text, SIM_VALUE_SIZE, "%" PRIu32, draft->settings.fresh_chips);
+}
+
+#define TYPE(type) .parse = parse_##type, .format = format_##type
+#define CHOICE(member, ...)                                                                        \
+	TYPE(choice), .which = offsetof(struct sim_settings, member), .choices = { __VA_ARGS__ }
+#define FAULT(type, index) TYPE(type), .which = (index), .is_fault = true
+
+static const struct sim_key keys[] = {
+	{ "timing", "the chip's program and erase times: typical or max",
+	  CHOICE(conditions.maximum_timings, "typical", "max") },
+	{ "wp", "WP# at the chip: free, or tied low",
+	  CHOICE(conditions.wp_grounded, "free", "low") },
+	{ "serial", "the adapter's USB serial number", TYPE(serial) },
+	{ "port", "where the adapter is plugged in, such as 1-2", TYPE(port) },
+	{ "mode", "the FT4222H's chip mode: 0 to 3", CHOICE(chip_mode, "0", "1", "2", "3"),
+	  .ft4222h_only = true },
+	{ "cs", "the chip select that the chip is on: 0 to 3",
+	  CHOICE(chip_select, "0", "1", "2", "3"), .ft4222h_only = true },
+	{ "revision", "the FT4222H's revision: A to D",
+	  CHOICE(revisions_behind, "D", "C", "B", "A"), .ft4222h_only = true },
+	{ "quad-wired", "whether SIO2 and SIO3 reach the adapter: yes or no",
+	  CHOICE(conditions.quad_unwired, "yes", "no"), .is_fault = true },
+	{ "ready-wired", "whether RY/BY# reaches the adapter: yes or no",
+	  CHOICE(conditions.ready_unwired, "yes", "no"), .is_fault = true },
+	{ "socket", "full or empty", CHOICE(conditions.socket_empty, "full", "empty"),
+	  .is_fault = true },
+	{ "busy", "stuck: a program or erase never ends",
+	  CHOICE(conditions.stays_busy, "off", "stuck"), .is_fault = true },
+	{ "access", "whether the adapter can be opened: allowed, denied or busy",
+	  CHOICE(access, "allowed", "denied", "busy"), .is_fault = true },
+	{ "worn", "OFFSET:BIT:LEVEL: a cell that keeps one level", FAULT(worn, 0) },
+	{ "stuck", "LINE:LEVEL: a line held at 0 or 1", FAULT(lines, SIM_SETTING_STUCK) },
+	{ "short", "LINE:LINE: two lines joined", FAULT(lines, SIM_SETTING_SHORT) },
+	{ "swap", "LINE:LINE: two lines crossed", FAULT(lines, SIM_SETTING_SWAP) },
+	{ "bit-errors-above", "FREQ: at a faster clock, one bit in 1000 is misread",
+	  FAULT(clock, 0) },
+	{ "usb-delay", "DURATION: added to every USB completion", FAULT(delay, 0) },
+	{ "unplug-at", "N: the cable is pulled at the next run's Nth transfer",
+	  FAULT(countdown, SIM_UNPLUG) },
+	{ "power-cut-at", "N: the same, and the chip loses power",
+	  FAULT(countdown, SIM_POWER_CUT) },
+	{ "kill-at", "N: the program is killed at that transfer", FAULT(countdown, SIM_KILL) },
+	{ "slip-at", "N: the chip loses contact from that transfer on",
+	  FAULT(countdown, SIM_SLIP) },
+	{ "interrupt-at", "N: the program gets Ctrl-C at that transfer",
+	  FAULT(countdown, SIM_INTERRUPT) },
+	{ "operator", "N: someone swaps in N fresh chips while the program waits",
+	  FAULT(operator, 0) },
+};
 
 static bool has_key(const struct sim *sim, const struct sim_key *key)
 {
@@ -16,12 +287,18 @@ static bool has_key(const struct sim *sim, const struct sim_key *key)
 static void format(const struct sim_settings *settings, const struct sim_key *key, char *text)
 {
 	text[0] = '\0';
-	key->type->format(settings, key, text);
+	key->format(&(struct sim_draft){ .settings = *settings, .key = key }, text);
 	if (!text[0])
 		snprintf(text, SIM_VALUE_SIZE, "off");
 }
 
-static struct sim_settings default_settings(const struct sim *sim)
+static const char *parse(struct sim_draft *draft, const struct sim_key *key, const char *text)
+{
+	draft->key = key;
+	return strlen(text) < SIM_VALUE_SIZE ? key->parse(draft, text) : "it is too long";
+}
+
+struct sim_settings sim_default_settings(const struct sim *sim)
 {
 	struct sim_settings settings = { .port = "1-1" };
 
@@ -30,28 +307,13 @@ static struct sim_settings default_settings(const struct sim *sim)
 	return settings;
 }
 
-void sim_settings_reset(struct sim *sim)
-{
-	sim->settings = default_settings(sim);
-}
-
-void sim_settings_apply(struct sim *sim)
-{
-	size_t size;
-
-	/* Whatever has ended by now did so under the old conditions. */
-	sim_array(sim, &size);
-	sim->world.conditions = sim->settings.conditions;
-	sim->world.conditions.socket_empty |= sim->slipped;
-}
-
 static bool clear_faults(struct sim_draft *draft, const char *value, struct nor_error *error)
 {
-	if (strcasecmp(value, "off") != 0)
+	if (!is_off(value))
 		return nor_fail_for(error, NOR_REASON_SIM_SETTING, "faults can only be set to off");
-	for (size_t i = 0; i < sim_key_count; i++)
-		if (sim_keys[i].is_fault)
-			sim_keys[i].type->parse(draft, &sim_keys[i], value);
+	for (size_t i = 0; i < ARRAY_LEN(keys); i++)
+		if (keys[i].is_fault)
+			parse(draft, &keys[i], value);
 	return true;
 }
 
@@ -62,16 +324,14 @@ static bool assign(struct sim_draft *draft, const char *name, const char *value,
 
 	if (strcasecmp(name, "faults") == 0)
 		return clear_faults(draft, value, error);
-	for (const struct sim_key *key = sim_keys; key < sim_keys + sim_key_count; key++) {
+	for (const struct sim_key *key = keys; key < keys + ARRAY_LEN(keys); key++) {
 		if (!has_key(draft->sim, key))
 			continue;
 		sim_list_append(choices, sizeof(choices), key->name);
 		if (strcasecmp(name, key->name) != 0)
 			continue;
 
-		const char *problem = strlen(value) < SIM_VALUE_SIZE
-					      ? key->type->parse(draft, key, value)
-					      : "it is too long";
+		const char *problem = parse(draft, key, value);
 
 		return !problem ||
 		       nor_fail_for(error, NOR_REASON_SIM_SETTING, "%s cannot be '%.40s': %s",
@@ -126,10 +386,10 @@ bool sim_set_all(struct sim *sim, const char *const *assignments, size_t count,
 
 bool sim_setting(const struct sim *sim, size_t index, struct sim_setting *setting)
 {
-	const struct sim_settings defaults = default_settings(sim);
+	const struct sim_settings defaults = sim_default_settings(sim);
 	char default_value[SIM_VALUE_SIZE];
 
-	for (const struct sim_key *key = sim_keys; key < sim_keys + sim_key_count; key++) {
+	for (const struct sim_key *key = keys; key < keys + ARRAY_LEN(keys); key++) {
 		if (!has_key(sim, key) || index--)
 			continue;
 		setting->key = key->name;
@@ -148,15 +408,15 @@ void sim_settings_archive(struct sim *sim, struct sim_archive *archive)
 	bool loading = sim_archive_is_loading(archive);
 	char text[SIM_VALUE_SIZE];
 
-	for (const struct sim_key *key = sim_keys; key < sim_keys + sim_key_count; key++) {
+	for (const struct sim_key *key = keys; key < keys + ARRAY_LEN(keys); key++) {
 		if (!has_key(sim, key))
 			continue;
 		format(&sim->settings, key, text);
 		sim_archive_text(archive, key->name, text, sizeof(text));
-		if (loading && key->type->parse(&draft, key, text))
+		if (loading && parse(&draft, key, text))
 			sim_archive_reject(archive, key->name);
 	}
-	if (loading && sim_archive_is_sound(archive)) {
+	if (loading && sim_archive_is_valid(archive)) {
 		sim->settings = draft.settings;
 		sim_settings_apply(sim);
 	}

@@ -1,10 +1,6 @@
 /* Everything that sim_set can change, as a plain value. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-
-#include "sim/archive.h"
 #include "sim/world.h"
 
 enum sim_access {
@@ -13,14 +9,14 @@ enum sim_access {
 	SIM_ACCESS_BUSY,
 };
 
-/* The faults that strike once, at a given USB transfer. */
-enum sim_mishap {
+/* The faults that happen once, at a given USB transfer. */
+enum sim_one_shot {
 	SIM_UNPLUG,
 	SIM_POWER_CUT,
 	SIM_KILL,
 	SIM_SLIP,
 	SIM_INTERRUPT,
-	SIM_MISHAP_COUNT,
+	SIM_ONE_SHOT_COUNT,
 };
 
 struct sim_countdown {
@@ -40,13 +36,8 @@ struct sim_settings {
 	uint8_t revisions_behind; /* 0 for D, the latest */
 	bool has_operator;
 	uint32_t fresh_chips;
-	struct sim_countdown countdowns[SIM_MISHAP_COUNT];
+	struct sim_countdown countdowns[SIM_ONE_SHOT_COUNT];
 };
-
-/* Makes the socket's conditions follow the settings and a slipped clip. */
-void sim_settings_apply(struct sim *sim);
-void sim_settings_reset(struct sim *sim);
-void sim_settings_archive(struct sim *sim, struct sim_archive *archive);
 
 enum sim_line_setting {
 	SIM_SETTING_STUCK,

@@ -1,54 +1,146 @@
-/* A simulator's life, and what a hand can do to it. */
+/* Building a simulator from a recipe, closing it, and what a person can do to it by hand. */
 #include "sim/sim.h"
 
 #include <stdlib.h>
-#include <time.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
 
-#include "base/random.h"
 #include "sim/state.h"
 #include "sim/trace.h"
 
 /* Longer than any chip needs from power-up to its first command. */
 #define HANDLING_PS SIM_MS(1)
 
-uint64_t sim_cpu_begin(void)
+/* What follows a hyphen is an ordering suffix, as in SST26WF016B-104I/SN. */
+static bool names_part(const char *text, const char *part)
 {
-	struct timespec now = { 0 };
+	size_t length = strlen(part);
 
-	clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-	return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
+	return strncasecmp(text, part, length) == 0 && (!text[length] || text[length] == '-');
 }
 
-void sim_cpu_end(struct sim *sim, uint64_t begun_ns)
+static const char *find_part(const char *text, const char *(*part_name)(size_t), char *choices,
+			     size_t size)
 {
-	sim->cpu_ns += sim_cpu_begin() - begun_ns;
+	for (size_t i = 0; part_name(i); i++) {
+		if (text && names_part(text, part_name(i)))
+			return part_name(i);
+		sim_list_append(choices, size, part_name(i));
+	}
+	return NULL;
 }
 
-static bool build(struct sim *sim, struct nor_error *error)
+static bool choose_chip(struct sim *sim, const char *name, struct nor_error *error)
 {
+	char choices[sizeof(error->message)] = "";
+
+	sim->recipe.chip = find_part(name, sim_serial_part_name, choices, sizeof(choices));
+	sim->is_parallel = !sim->recipe.chip;
+	if (sim->is_parallel)
+		sim->recipe.chip =
+			find_part(name, sim_parallel_part_name, choices, sizeof(choices));
+	if (sim->recipe.chip)
+		return true;
+	if (!name)
+		return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+				    "a new simulator needs a chip, one of %s", choices);
+	return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+			    "the simulator has no chip '%.40s'; it has %s", name, choices);
+}
+
+static bool choose_adapter(struct sim *sim, const char *name, struct nor_error *error)
+{
+	char choices[100] = "";
+
+	for (size_t i = 0; (sim->model = sim_adapter_model(i)); i++) {
+		sim->recipe.adapter = sim->model->name;
+		if (!name || strcasecmp(name, sim->model->name) == 0)
+			return true;
+		sim_list_append(choices, sizeof(choices), sim->model->name);
+	}
+	return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+			    "the simulator has no adapter '%.40s'; it has %s", name, choices);
+}
+
+static bool choose_board(struct sim *sim, const char *name, struct nor_error *error)
+{
+	/* The shift board needs eleven pins, some of them in each direction. */
+	bool fits_shift = sim->model->has_high_byte && !sim->model->buffered_out;
+	const char *usual = !sim->is_parallel ? "spi" : fits_shift ? "shift" : "mcp23s17";
+	const char *other = sim->is_parallel && fits_shift ? "mcp23s17" : NULL;
+
+	if (!name || strcasecmp(name, usual) == 0)
+		sim->recipe.board = usual;
+	else if (other && strcasecmp(name, other) == 0)
+		sim->recipe.board = other;
+	else
+		return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+				    "the board between the %s and the %s is %s%s%s, not '%.40s'",
+				    sim->recipe.adapter, sim->recipe.chip, usual,
+				    other ? " or " : "", other ? other : "", name);
+	return true;
+}
+
+static bool copy_details(struct sim *sim, const struct sim_recipe *recipe, struct nor_error *error)
+{
+	if (recipe->traits && recipe->traits[0]) {
+		if (strlen(recipe->traits) >= sizeof(sim->traits))
+			return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+					    "the traits are longer than %zu characters",
+					    sizeof(sim->traits) - 1);
+		sim->recipe.traits =
+			memcpy(sim->traits, recipe->traits, strlen(recipe->traits) + 1);
+	}
+	if (recipe->table && recipe->table_length) {
+		if (recipe->table_length > SIM_MAX_TABLE_SIZE)
+			return nor_fail_for(error, NOR_REASON_SIM_SETTING,
+					    "an SFDP or CFI table is at most 1 MiB");
+		sim->table = sim_allocate(recipe->table_length, error);
+		if (!sim->table)
+			return false;
+		sim->recipe.table = memcpy(sim->table, recipe->table, recipe->table_length);
+		sim->recipe.table_length = recipe->table_length;
+	}
+	sim->recipe.seed = recipe->seed;
+	return true;
+}
+
+static bool build(struct sim *sim, const struct sim_recipe *recipe, struct nor_error *error)
+{
+	if (!choose_chip(sim, recipe->chip, error) ||
+	    !choose_adapter(sim, recipe->adapter, error) ||
+	    !choose_board(sim, recipe->board, error) || !copy_details(sim, recipe, error))
+		return false;
 	sim->host.ops = &sim_host_ops;
 	/* The target derives its factory ID from the seed itself, so faults use another stream. */
 	sim->world.random = ~sim->recipe.seed;
-	sim_settings_reset(sim);
+	sim->settings = sim_default_settings(sim);
 	sim->target = (sim->is_parallel ? sim_parallel_target_new
 					: sim_serial_target_new)(&sim->world, &sim->recipe, error);
 	if (!sim->target)
 		return false;
-	sim->adapter = sim_adapter_new(sim->model, &sim->world, &sim->settings, sim->target);
-	return sim->adapter ||
-	       nor_fail_for(error, NOR_REASON_SIM_FILE, "out of memory for the simulator");
+	sim->adapter = sim_allocate(sim->model->ops->size, error);
+	if (!sim->adapter)
+		return false;
+	sim->adapter->model = sim->model;
+	sim->adapter->pins = (struct sim_pins){
+		.world = &sim->world,
+		.settings = &sim->settings,
+		.target = sim->target,
+		.buffered_out = sim->model->buffered_out,
+		.buffered_in = sim->model->buffered_in,
+	};
+	sim->model->ops->power_up(sim->adapter, 0);
+	return true;
 }
 
 struct sim *sim_new(const struct sim_recipe *recipe, struct nor_error *error)
 {
 	uint64_t begun_ns = sim_cpu_begin();
-	struct sim *sim = calloc(1, sizeof(*sim));
+	struct sim *sim = sim_allocate(sizeof(*sim), error);
 
-	if (!sim) {
-		nor_fail_for(error, NOR_REASON_SIM_FILE, "out of memory for the simulator");
-		return NULL;
-	}
-	if (!sim_adopt_recipe(sim, recipe, error) || !build(sim, error)) {
+	if (!sim || !build(sim, recipe, error)) {
 		sim_free(sim);
 		return NULL;
 	}
@@ -70,10 +162,16 @@ static void free_ports(struct sim *sim)
 
 void sim_free(struct sim *sim)
 {
-	sim_adapter_free(sim->adapter);
+	if (!sim)
+		return;
+	for (size_t i = 0; sim->adapter && i < SIM_MAX_INTERFACES; i++)
+		if (sim->adapter->channels[i])
+			sim_channel_free(sim->adapter->channels[i]);
+	free(sim->adapter);
 	if (sim->target)
 		sim->target->ops->free(sim->target);
-	sim_file_free(sim->file);
+	if (sim->file.save)
+		close(sim->file.lock_fd);
 	free(sim->table);
 	free(sim);
 }
@@ -87,10 +185,9 @@ bool sim_close_timed(struct sim *sim, double *cpu_seconds, struct nor_error *err
 
 	sim_settle(sim);
 
-	bool saved = !sim->file || !sim->changed || sim_file_save(sim, error);
-	bool traced = !sim->world.trace || sim_trace_close(sim->world.trace, saved ? error : NULL);
+	bool saved = !sim->file.save || !sim->changed || sim->file.save(sim, error);
+	bool traced = !sim->world.trace || sim_trace_close(sim->world.trace, error);
 
-	sim->world.trace = NULL;
 	sim_free(sim);
 	*cpu_seconds += (double)(sim_cpu_begin() - begun_ns) / (double)NS_PER_S;
 	return saved && traced;
@@ -113,11 +210,6 @@ const struct sim_recipe *sim_recipe(const struct sim *sim)
 	return &sim->recipe;
 }
 
-uint64_t sim_target_time(struct sim *sim)
-{
-	return sim_pins_time(&sim->adapter->pins, sim->now_ps);
-}
-
 void sim_power_cycle(struct sim *sim)
 {
 	if (!sim_live_port(sim, SIM_MAX_INTERFACES))
@@ -125,14 +217,6 @@ void sim_power_cycle(struct sim *sim)
 	sim->target->ops->power_cycle(sim->target, sim_target_time(sim));
 	sim_advance(sim, sim->now_ps + HANDLING_PS, NULL);
 	sim->changed = true;
-}
-
-void sim_insert_fresh_chip(struct sim *sim)
-{
-	sim->target->ops->swap_chip(sim->target, sim_target_time(sim),
-				    random_next(&sim->world.random));
-	sim->settings.conditions.socket_empty = false;
-	sim_settings_apply(sim);
 }
 
 bool sim_swap_chip(struct sim *sim, struct nor_error *error)
@@ -153,18 +237,4 @@ bool sim_trace_to(struct sim *sim, const char *path, struct nor_error *error)
 		return false;
 	sim->target->ops->begin_trace(sim->target, sim_target_time(sim));
 	return true;
-}
-
-uint8_t *sim_array(struct sim *sim, size_t *size)
-{
-	sim->changed = true;
-	return sim->target->ops->array(sim->target, sim_target_time(sim), size);
-}
-
-size_t sim_array_size(struct sim *sim)
-{
-	size_t size;
-
-	sim->target->ops->array(sim->target, sim_target_time(sim), &size);
-	return size;
 }

@@ -48,7 +48,7 @@ struct sim_counters {
 	uint64_t block_erases;
 	uint64_t chip_erases;
 	uint64_t bytes_on_lanes[3]; /* serial array data, both ways, on 1, 2 and 4 lines */
-	uint64_t one_way_commands;  /* that reached the chip, whether or not it obeyed */
+	uint64_t one_way_commands;  /* that reached the chip, whether or not it carried them out */
 	uint64_t resets;	    /* by RST# or by command */
 	uint64_t violations;
 };
@@ -74,6 +74,12 @@ struct sim *sim_new(const struct sim_recipe *recipe, struct nor_error *error);
 struct sim *sim_open(const char *path, struct nor_error *error);
 /* A copy in memory of the simulator last saved in `path`. It takes no lock and is never saved. */
 struct sim *sim_peek(const char *path, struct nor_error *error);
+/*
+ * The same from the bytes of a simulator file. A fuzzer ignores the checksum, which would otherwise
+ * reject nearly all of its inputs.
+ */
+struct sim *sim_load_memory(const uint8_t *bytes, size_t length, bool ignore_checksum,
+			    struct nor_error *error);
 /* A new simulator kept in `path`, which must not exist yet. */
 struct sim *sim_create(const char *path, const struct sim_recipe *recipe, struct nor_error *error);
 /* Saves a simulator that has a file, then frees it either way. NULL is harmless. */

@@ -1,13 +1,12 @@
-/* The inside of a simulator, for the files that implement simulator.h. */
+/*
+ * The inside of a simulator, for the files that implement sim.h. Each calls only those before it:
+ * state.c, usb/timeline.c, usb/port.c, settings.c, sim.c, file.c.
+ */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
+#include <time.h>
 
-#include "sim/settings.h"
-#include "sim/sim.h"
-#include "sim/target.h"
-#include "sim/usb/adapter.h"
+#include "sim/usb/adapter_model.h"
 
 struct sim_port {
 	struct usb_port port;
@@ -18,10 +17,16 @@ struct sim_port {
 	bool is_ftdi;
 	bool awaits_last_request; /* the latest control request was only posted */
 	bool posted_was_refused;
-	bool has_news; /* transfers ended outside any wait */
+	bool has_completion; /* transfers ended outside any wait */
 };
 
-struct sim_file;
+struct sim_file {
+	/* The callback through which all others reach file.c. NULL for a simulator in memory. */
+	bool (*save)(struct sim *sim, struct nor_error *error);
+	int lock_fd;
+	uint64_t checkpoint_due_ns;
+	char path[PATH_MAX];
+};
 
 struct sim {
 	struct usb_host host;
@@ -42,48 +47,27 @@ struct sim {
 	uint64_t cpu_ns;
 	bool unplugged;
 	bool slipped;
-	unsigned cuts_due; /* a bit for each sim_mishap that awaits its channel's cut_ps */
+	unsigned cuts_due; /* a bit for each sim_one_shot that awaits its channel's cut_ps */
 
 	bool has_run; /* a port has been opened */
 	struct sim_run saved_run;
-	bool changed;	       /* since the last save */
-	struct sim_file *file; /* NULL for a simulator in memory */
+	bool changed; /* since the last save */
+	struct sim_file file;
 };
 
-/* simulator.c */
-void sim_free(struct sim *sim);
+/* state.c */
+uint64_t sim_real_ns(clockid_t clock);
 /* Whatever happens between these two counts towards sim_cpu_seconds. They do not nest. */
 uint64_t sim_cpu_begin(void);
 void sim_cpu_end(struct sim *sim, uint64_t begun_ns);
 /* The time to give the target, which may have been clocked a little past the host's. */
 uint64_t sim_target_time(struct sim *sim);
 void sim_insert_fresh_chip(struct sim *sim);
-
-/* recipe.c: fills in recipe, traits, table, is_parallel and model. */
-bool sim_adopt_recipe(struct sim *sim, const struct sim_recipe *recipe, struct nor_error *error);
-
-/* record.c */
-void sim_record_archive(struct sim *sim, struct sim_archive *archive);
-
-/* file.c */
-bool sim_file_save(struct sim *sim, struct nor_error *error);
-/* Saves now and then while a run lasts. A failure is left for the last save to report. */
-void sim_file_checkpoint(struct sim *sim);
-void sim_file_free(struct sim_file *file);
-
-/* usb/host.c */
-extern const struct usb_host_ops sim_host_ops;
-/* The live port on one interface, or on any for SIM_MAX_INTERFACES. Or NULL. */
-struct sim_port *sim_live_port(const struct sim *sim, unsigned interface);
-
-/* usb/port.c */
-struct sim_port *sim_port_new(struct sim *sim, uint8_t interface);
-/* Sends what libftdi sends when it opens a device. */
-enum usb_status sim_port_open_as_ftdi(struct sim_port *port);
-void sim_adapter_observe(struct sim *sim, uint8_t interface, enum sim_host_act act);
+/* Makes the socket's conditions follow the settings and a slipped clip. */
+void sim_settings_apply(struct sim *sim);
 
 /* usb/timeline.c */
-/* Lets time pass up to `until_ps` or, if `waiter` is given, until there is news for it. */
+/* Lets time pass up to `until_ps` or, if `waiter` is given, until a transfer of its own ends. */
 void sim_advance(struct sim *sim, uint64_t until_ps, struct sim_port *waiter);
 /* Lets the adapter finish what it can without the host. */
 void sim_settle(struct sim *sim);
@@ -95,3 +79,16 @@ void sim_unplug(struct sim *sim);
 void sim_let_operator_act(struct sim *sim);
 /* Ends what lasts only until the last port has closed. */
 void sim_end_session(struct sim *sim);
+
+/* usb/port.c */
+extern const struct usb_host_ops sim_host_ops;
+/* The live port on one interface, or on any for SIM_MAX_INTERFACES. Or NULL. */
+struct sim_port *sim_live_port(const struct sim *sim, unsigned interface);
+
+/* settings.c */
+struct sim_settings sim_default_settings(const struct sim *sim);
+void sim_settings_archive(struct sim *sim, struct sim_archive *archive);
+
+/* sim.c */
+/* Saves nothing. NULL is harmless. */
+void sim_free(struct sim *sim);

@@ -16,7 +16,7 @@
 
 struct sim_trace {
 	FILE *file;
-	char *path;
+	char path[PATH_MAX];
 	int first_errno;
 	bool header_done;
 	uint64_t start_ps;
@@ -43,15 +43,13 @@ struct sim_trace *sim_trace_open(const char *path, uint64_t start_ps, struct nor
 	struct sim_trace *trace = calloc(1, sizeof(*trace));
 
 	if (trace)
-		trace->path = strdup(path);
-	if (trace && trace->path)
 		trace->file = fopen(path, "we");
 	if (!trace || !trace->file) {
 		fail_to_write(error, path, errno);
-		free(trace ? trace->path : NULL);
 		free(trace);
 		return NULL;
 	}
+	snprintf(trace->path, sizeof(trace->path), "%s", path);
 	trace->start_ps = start_ps;
 	note_result(trace, setvbuf(trace->file, trace->buffer, _IOFBF, sizeof(trace->buffer)));
 	note_result(trace, fputs("$version norprog simulator $end\n"
@@ -103,7 +101,6 @@ bool sim_trace_close(struct sim_trace *trace, struct nor_error *error)
 
 	if (!written)
 		fail_to_write(error, trace->path, trace->first_errno);
-	free(trace->path);
 	free(trace);
 	return written;
 }

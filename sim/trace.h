@@ -1,9 +1,6 @@
 /* A Value Change Dump of the simulator's pins. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-
 #include "sim/sim.h"
 
 struct sim_trace;

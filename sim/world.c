@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/format.h"
@@ -21,6 +22,15 @@ void sim_violate(struct sim_world *world, uint64_t now_ps, const char *format, .
 	va_start(arguments, format);
 	vsnprintf(text + used, size - (size_t)used, format, arguments);
 	va_end(arguments);
+}
+
+void *sim_allocate(size_t size, struct nor_error *error)
+{
+	void *memory = calloc(1, size);
+
+	if (!memory)
+		nor_fail_for(error, NOR_REASON_SIM_FILE, "out of memory for the simulator");
+	return memory;
 }
 
 void sim_list_append(char *list, size_t size, const char *name)
@@ -67,29 +77,22 @@ bool sim_trait(const char *traits, const char *key, char *value, size_t value_si
 	return true;
 }
 
-static bool fail_unknown_trait(const char *trait, const char *const *known, struct nor_error *error)
-{
-	char choices[300] = "";
-
-	for (; *known; known++)
-		sim_list_append(choices, sizeof(choices), *known);
-	return nor_fail_for(error, NOR_REASON_SIM_SETTING,
-			    "'%.*s' is not a KEY=VALUE trait of this chip, which has %s",
-			    (int)MIN(strcspn(trait, ","), 60), trait,
-			    choices[0] ? choices : "none");
-}
-
 bool sim_traits_check(const char *traits, const char *const *known, struct nor_error *error)
 {
 	if (!traits || !traits[0])
 		return true;
 	for (const char *trait = traits; trait; trait = next_trait(trait)) {
 		const char *const *key = known;
+		char choices[300] = "";
 
-		while (*key && !trait_has_key(trait, *key))
-			key++;
+		for (; *key && !trait_has_key(trait, *key); key++)
+			sim_list_append(choices, sizeof(choices), *key);
 		if (!*key)
-			return fail_unknown_trait(trait, known, error);
+			return nor_fail_for(
+				error, NOR_REASON_SIM_SETTING,
+				"'%.*s' is not a KEY=VALUE trait of this chip, which has %s",
+				(int)MIN(strcspn(trait, ","), 60), trait,
+				choices[0] ? choices : "none");
 		if (find_trait(traits, *key) != trait)
 			return nor_fail_for(error, NOR_REASON_SIM_SETTING,
 					    "the trait '%s' is given twice", *key);

@@ -1,9 +1,6 @@
 /* What all parts of one simulator share: its settings, its faults and its record. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-
 #include "sim/sim.h"
 
 /* Simulated time is in picoseconds, so that a 30 MHz period loses nothing that matters. */
@@ -53,6 +50,11 @@ struct sim_conditions {
 	struct sim_line_fault line_faults[SIM_MAX_LINE_FAULTS];
 };
 
+struct sim_duration {
+	uint64_t typical_ps;
+	uint64_t maximum_ps;
+};
+
 struct sim_trace;
 
 struct sim_world {
@@ -67,6 +69,33 @@ struct sim_world {
 void sim_violate(struct sim_world *world, uint64_t now_ps, const char *format, ...)
 	PRINTF_LIKE(3, 4);
 
+static inline uint64_t sim_duration_ps(const struct sim_world *world, struct sim_duration duration)
+{
+	return world->conditions.maximum_timings ? duration.maximum_ps : duration.typical_ps;
+}
+
+/* The bit of the byte at `offset` that is worn out, or 0. */
+static inline uint8_t sim_worn_mask(const struct sim_world *world, uint32_t offset)
+{
+	const struct sim_conditions *conditions = &world->conditions;
+	bool is_worn = conditions->has_worn_cell && offset == conditions->worn_offset;
+
+	return (uint8_t)(is_worn ? 1U << conditions->worn_bit % 8 : 0);
+}
+
+/* Makes the worn cell, if there is one in this array, hold its level. */
+static inline void sim_apply_wear(const struct sim_world *world, uint8_t *cells, size_t size)
+{
+	uint32_t offset = world->conditions.worn_offset;
+	uint8_t mask = sim_worn_mask(world, offset);
+
+	if (mask && offset < size)
+		cells[offset] = (uint8_t)((cells[offset] & ~mask) |
+					  (world->conditions.worn_level ? mask : 0));
+}
+
+/* Zeroed memory. */
+void *sim_allocate(size_t size, struct nor_error *error);
 /* Adds a name to a comma-separated list of choices for a message. */
 void sim_list_append(char *list, size_t size, const char *name);
 

@@ -10,8 +10,8 @@
 #define IOCON_HAEN 0x08
 /* With BANK = 0 this address is GPINTENB, which moves none of the port pins. */
 #define IOCON_IN_BANK_1 0x05
-/* A noisy link is not a missing board: a slower clock will be found for it. */
-#define ADOPTION_TRIES 3
+/* Noise on the wires is not a missing board: a slower clock will be found for it. */
+#define SET_UP_TRIES 3
 
 static struct spi_op frame(unsigned opcode, unsigned chip, unsigned address)
 {
@@ -52,11 +52,11 @@ void expander_read(struct spi_bus *spi, unsigned chip, unsigned address, uint8_t
 }
 
 /*
- * An expander with HAEN off answers address 0 whatever its pins say, so adopting address 0 turns
- * HAEN on in all of them before anything is read. It also uses only the opcodes 40H and 41H, which
- * mean nothing to a serial flash on the same pins; 42H and 44H, which can, come only after it.
+ * An expander with HAEN off answers address 0 whatever its pins say, so setting up address 0
+ * turns HAEN on in all of them before anything is read. It also uses only the opcodes 40H and 41H,
+ * which mean nothing to a serial flash on the same pins; 42H and 44H, which can, come only later.
  */
-bool expander_adopt(struct spi_bus *spi, unsigned chip, struct nor_error *error)
+bool expander_set_up(struct spi_bus *spi, unsigned chip, struct nor_error *error)
 {
 	static const uint8_t mode = IOCON_SEQOP | IOCON_HAEN;
 	static const uint8_t patterns[2][2] = { { 0xa5, 0x3c }, { 0x5a, 0xc3 } };
@@ -65,7 +65,7 @@ bool expander_adopt(struct spi_bus *spi, unsigned chip, struct nor_error *error)
 	expander_write(spi, chip, IOCON_IN_BANK_1, &mode, 1);
 	expander_write(spi, chip, EXPANDER_IOCON, &mode, 1);
 	expander_write_pair(spi, chip, EXPANDER_GPINTEN, 0);
-	for (int tries = 0; tries < ADOPTION_TRIES; tries++) {
+	for (int tries = 0; tries < SET_UP_TRIES; tries++) {
 		for (size_t i = 0; i < ARRAY_LEN(patterns); i++) {
 			expander_write(spi, chip, EXPANDER_DEFVAL, patterns[i],
 				       sizeof(patterns[i]));

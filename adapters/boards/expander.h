@@ -5,10 +5,6 @@
  */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
 #include "adapters/spi_bus.h"
 
 /* Port A's registers. Port B's follow each at once. */
@@ -42,8 +38,8 @@ void expander_read(struct spi_bus *spi, unsigned chip, unsigned address, uint8_t
  * Brings one expander into our mode from any other, without changing a pin, and proves that it is
  * there. Hardware address 0 must come first.
  */
-bool expander_adopt(struct spi_bus *spi, unsigned chip, struct nor_error *error);
-/* Until it is adopted again, the expander's registers are where expander_split_address says. */
+bool expander_set_up(struct spi_bus *spi, unsigned chip, struct nor_error *error);
+/* Until it is set up again, the expander's registers are where expander_split_address says. */
 void expander_split_ports(struct spi_bus *spi, unsigned chip);
 
 static inline unsigned expander_split_address(enum expander_register pair, unsigned port)

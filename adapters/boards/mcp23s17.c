@@ -10,9 +10,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "adapters/boards/board.h"
 #include "adapters/boards/expander.h"
-#include "adapters/boards/walk.h"
+#include "adapters/boards/x16_board.h"
 
 /* Hardware addresses. */
 enum chip {
@@ -44,14 +43,14 @@ enum control_pin {
 #define MAX_PENDING_SENSES 256
 
 struct mcp23s17_board {
-	struct board board;
+	struct x16_board board;
 	struct spi_bus *spi;
 	/* What the output latches hold. */
 	uint16_t low_address;
 	uint8_t high_address;
 	uint16_t data;
 	bool driving;
-	uint64_t owed_ns; /* from the end of the last frame until the next strobe */
+	uint64_t pending_ns; /* from the end of the last frame until the next strobe */
 	/* Raw port bytes that the next flush turns into x16_pin bits. */
 	uint8_t *senses[MAX_PENDING_SENSES];
 	size_t sense_count;
@@ -91,30 +90,30 @@ static void write_ports(const struct mcp23s17_board *self, enum chip chip,
 	}
 }
 
-static bool adopt_expanders(const struct mcp23s17_board *self, struct nor_error *error)
+static bool set_up_expanders(const struct mcp23s17_board *self, struct nor_error *error)
 {
 	for (unsigned chip = 0; chip < CHIP_COUNT; chip++) {
-		bool adopted = expander_adopt(self->spi, chip, error);
+		bool answers = expander_set_up(self->spi, chip, error);
 
 		/* Even after a failure, since closing counts on it. */
 		if (chip == CONTROL_CHIP)
 			expander_split_ports(self->spi, chip);
-		if (!adopted)
+		if (!answers)
 			return false;
 	}
 	return true;
 }
 
-/* Counts a frame with this many data bytes toward the owed delay. */
-static void credit_frame(struct mcp23s17_board *self, size_t length)
+/* Counts a frame with this many data bytes toward the pending delay. */
+static void count_frame_time(struct mcp23s17_board *self, size_t length)
 {
-	if (self->owed_ns == 0)
+	if (self->pending_ns == 0)
 		return;
 
 	uint64_t spent_ns =
 		self->spi->frame_gap_ns + (EXPANDER_HEADER_BYTES + length) * byte_ns(self);
 
-	self->owed_ns -= MIN(self->owed_ns, spent_ns);
+	self->pending_ns -= MIN(self->pending_ns, spent_ns);
 }
 
 /* Writes only the ports in which a pin that matters differs. */
@@ -130,7 +129,7 @@ static void update_latches(struct mcp23s17_board *self, enum chip chip, uint16_t
 	if (wrong == 0)
 		return;
 	expander_write(self->spi, chip, EXPANDER_OLAT + first, bytes + first, end - first);
-	credit_frame(self, end - first);
+	count_frame_time(self, end - first);
 	*latches = (uint16_t)((*latches & ~written) | (wanted & written));
 }
 
@@ -139,33 +138,33 @@ static void set_driving(struct mcp23s17_board *self, bool driving)
 	if (self->driving == driving)
 		return;
 	expander_write_pair(self->spi, DATA_CHIP, EXPANDER_IODIR, driving ? 0 : ALL_PINS);
-	credit_frame(self, 2);
+	count_frame_time(self, 2);
 	self->driving = driving;
 }
 
 /* How many idle bytes must lead the next strobe frame for its first strobe to be late enough. */
 static size_t absorb_delay(struct mcp23s17_board *self)
 {
-	credit_frame(self, 1);
+	count_frame_time(self, 1);
 
-	uint64_t owed_ns = self->owed_ns;
-	uint64_t bytes = owed_ns == 0 ? 0 : DIV_ROUND_UP(owed_ns, byte_ns(self));
+	uint64_t pending_ns = self->pending_ns;
+	uint64_t bytes = pending_ns == 0 ? 0 : DIV_ROUND_UP(pending_ns, byte_ns(self));
 
-	self->owed_ns = 0;
+	self->pending_ns = 0;
 	if (bytes <= MAX_IDLE_BYTES)
 		return (size_t)bytes;
-	spi_bus_queue_delay(self->spi, owed_ns);
+	spi_bus_queue_delay(self->spi, pending_ns);
 	return 0;
 }
 
-/* Puts out A21-A16 and then the strobes, after the owed delay; a pulse goes back to idle. */
+/* Puts out A21-A16 and then the strobes, after the pending delay; a pulse goes back to idle. */
 static void strobe(struct mcp23s17_board *self, uint8_t high_address, uint8_t levels, bool pulse)
 {
 	uint8_t bytes[MAX_IDLE_BYTES + 2];
 
 	if (high_address != self->high_address) {
 		write_control(self, EXPANDER_OLAT, EXPANDER_PORT_A, high_address);
-		credit_frame(self, 1);
+		count_frame_time(self, 1);
 		self->high_address = high_address;
 	}
 
@@ -179,9 +178,9 @@ static void strobe(struct mcp23s17_board *self, uint8_t high_address, uint8_t le
 		       expander_split_address(EXPANDER_OLAT, EXPANDER_PORT_B), bytes, length);
 }
 
-static void pay_delay(struct mcp23s17_board *self)
+static void run_pending_delay(struct mcp23s17_board *self)
 {
-	if (self->owed_ns > 0)
+	if (self->pending_ns > 0)
 		strobe(self, self->high_address, IDLE, false);
 }
 
@@ -224,7 +223,7 @@ static void queue_read(struct x16_bus *bus, uint32_t address, uint8_t *data, siz
 /* The last strobe may end that long after its frame. */
 static void queue_delay(struct x16_bus *bus, uint64_t duration_ns)
 {
-	board_of(bus)->owed_ns += duration_ns + EXPANDER_OUTPUT_NS;
+	board_of(bus)->pending_ns += duration_ns + EXPANDER_OUTPUT_NS;
 }
 
 static bool flush(struct x16_bus *bus, struct nor_error *error)
@@ -233,7 +232,7 @@ static bool flush(struct x16_bus *bus, struct nor_error *error)
 	size_t sense_count = self->sense_count;
 
 	self->sense_count = 0;
-	pay_delay(self);
+	run_pending_delay(self);
 	if (!spi_bus_flush(self->spi, error))
 		return false;
 	for (size_t i = 0; i < sense_count; i++) {
@@ -252,7 +251,7 @@ static void queue_sense(struct x16_bus *bus, uint8_t *high_pins)
 
 	if (self->sense_count == MAX_PENDING_SENSES && !flush(bus, NULL))
 		return;
-	pay_delay(self);
+	run_pending_delay(self);
 	read_control(self, EXPANDER_PORT_B, high_pins);
 	for (size_t i = 0; i < self->sense_count; i++)
 		if (self->senses[i] == high_pins)
@@ -269,7 +268,7 @@ static void queue_hold_low(struct x16_bus *bus, uint8_t pins)
 {
 	struct mcp23s17_board *self = board_of(bus);
 
-	pay_delay(self);
+	run_pending_delay(self);
 	set_control_outputs(self, IDLE | (pins & X16_PIN_RESET ? RST_N : 0U) |
 					  (pins & X16_PIN_WP ? WP_N : 0U));
 }
@@ -294,11 +293,11 @@ static uint32_t write_ns(const struct x16_bus *bus)
 }
 
 /* GPIO reads the pins themselves, so it shows an output that cannot follow its latch. */
-static void queue_walk(struct mcp23s17_board *self, struct line_walk *walk)
+static void queue_walk(struct mcp23s17_board *self, struct x16_walk *walk)
 {
 	set_driving(self, true);
-	for (size_t i = 0; i < WALK_STEPS(walk->lines); i++) {
-		struct x16_write step = line_walk_step(walk, i);
+	for (size_t i = 0; i < X16_WALK_STEPS(walk->lines); i++) {
+		struct x16_write step = x16_walk_step(walk, i);
 		uint8_t *address = walk->seen[i].address;
 
 		update_latches(self, LOW_ADDRESS_CHIP, &self->low_address, (uint16_t)step.address,
@@ -331,14 +330,14 @@ static bool self_test(struct x16_bus *bus, const char **proved, struct line_faul
 		      struct nor_error *error)
 {
 	struct mcp23s17_board *self = board_of(bus);
-	struct line_walk walk = { .lines = X16_LINES };
+	struct x16_walk walk = { .lines = X16_LINES };
 
-	if (!adopt_expanders(self, error) || !check_strobes_are_high(self, error))
+	if (!set_up_expanders(self, error) || !check_strobes_are_high(self, error))
 		return false;
 	queue_walk(self, &walk);
 	if (!flush(bus, error))
 		return false;
-	line_walk_judge(&walk, LINES_DQ | LINES_A, faults);
+	x16_walk_judge(&walk, LINES_DQ | LINES_A, faults);
 	*proved = "all three expanders answer, every address and data line follows its latch, and "
 		  "CE#, OE# and WE# rest high";
 	return true;
@@ -352,11 +351,11 @@ static void release_pins(const struct mcp23s17_board *self)
 		write_ports(self, chip, EXPANDER_IODIR, ALL_PINS);
 }
 
-static bool close_board(struct board *board, struct nor_error *error)
+static bool close_board(struct x16_board *board, struct nor_error *error)
 {
 	struct mcp23s17_board *self = board_of(&board->bus);
 
-	pay_delay(self);
+	run_pending_delay(self);
 	release_pins(self);
 
 	bool flushed = spi_bus_flush(self->spi, error);
@@ -381,7 +380,7 @@ static const struct x16_bus_ops ops = {
 /* Latches are written while their pins are inputs, which the board's pull-ups hold high. */
 static bool set_up(struct mcp23s17_board *self, struct nor_error *error)
 {
-	if (!adopt_expanders(self, error))
+	if (!set_up_expanders(self, error))
 		return false;
 	release_pins(self);
 	for (unsigned chip = 0; chip < CHIP_COUNT; chip++) {
@@ -396,15 +395,13 @@ static bool set_up(struct mcp23s17_board *self, struct nor_error *error)
 	return spi_bus_flush(self->spi, error);
 }
 
-struct board *mcp23s17_board_open(struct bridge *bridge, struct nor_error *error)
+struct x16_board *x16_board_open_mcp23s17(struct bridge *bridge, struct nor_error *error)
 {
-	struct mcp23s17_board *self = calloc(1, sizeof(*self));
+	struct mcp23s17_board *self = usb_allocate(sizeof(*self), error);
 
-	if (!self) {
-		nor_fail_for(error, NOR_REASON_NO_MEMORY, "no memory for the board");
+	if (!self)
 		return NULL;
-	}
-	self->board = (struct board){ .bus.ops = &ops, .close = close_board };
+	self->board = (struct x16_board){ .bus.ops = &ops, .close = close_board };
 	self->spi = bridge->spi;
 	if (!set_up(self, error)) {
 		free(self);

@@ -10,8 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "adapters/boards/board.h"
-#include "adapters/boards/walk.h"
+#include "adapters/boards/x16_board.h"
 #include "adapters/mpsse/mpsse.h"
 
 enum adbus_pin {
@@ -44,15 +43,15 @@ enum acbus_pin {
 /* WP# must be steady this long before and after a command; a pull-up takes as long again. */
 #define PIN_SETTLE_NS 1000
 /* A board is there if this many DQ lines loop back; self_test names the rest. */
-#define LINES_THAT_PROVE_A_BOARD 8
+#define MIN_LOOPED_BACK_LINES 8
 
 struct shift_board {
-	struct board board;
+	struct x16_board board;
 	struct mpsse *mpsse;
 	/* What the 595s' shift stages hold, as far as `chain_known` says. */
 	uint64_t chain;
 	uint64_t chain_known;
-	uint64_t owed_ns; /* before the next strobe */
+	uint64_t pending_ns; /* before the next strobe */
 	unsigned held_low;
 	bool selected;
 };
@@ -81,11 +80,11 @@ static void run_clock(struct shift_board *self, enum mpsse_opcode opcode, uint64
 	self->chain_known = 0;
 }
 
-static void pay_delay(struct shift_board *self)
+static void run_pending_delay(struct shift_board *self)
 {
-	if (self->owed_ns > 0)
-		run_clock(self, MPSSE_CLOCK_BYTES, self->owed_ns);
-	self->owed_ns = 0;
+	if (self->pending_ns > 0)
+		run_clock(self, MPSSE_CLOCK_BYTES, self->pending_ns);
+	self->pending_ns = 0;
 }
 
 static void put_big_endian(uint8_t *room, uint64_t value, size_t length)
@@ -98,7 +97,7 @@ static void put_big_endian(uint8_t *room, uint64_t value, size_t length)
  * The bytes now in the chain move up as new ones enter, and may land where they are wanted. That
  * one count does so says nothing of a larger one.
  */
-static size_t bytes_to_shift(const struct shift_board *self, uint64_t wanted, uint64_t cared,
+static size_t bytes_to_shift(const struct shift_board *self, uint64_t wanted, uint64_t relevant,
 			     size_t fewest)
 {
 	size_t count = fewest;
@@ -107,29 +106,32 @@ static size_t bytes_to_shift(const struct shift_board *self, uint64_t wanted, ui
 		size_t bits = 8 * count;
 		uint64_t right = ~(self->chain ^ wanted >> bits) & self->chain_known;
 
-		if ((cared >> bits & ~right) == 0)
+		if ((relevant >> bits & ~right) == 0)
 			break;
 	}
 	return count;
 }
 
-/* The bytes that a shift needs to take up the owed delay, when two pin commands will follow. */
+/* The bytes that a shift needs to take up the pending delay, when two pin commands will follow. */
 static size_t absorb_delay(struct shift_board *self)
 {
-	uint64_t owed_ns = self->owed_ns - MIN(self->owed_ns, 2 * MPSSE_PIN_COMMAND_MIN_NS);
-	uint64_t bytes = DIV_ROUND_UP(owed_ns, self->mpsse->byte_ns);
+	uint64_t pending_ns =
+		self->pending_ns - MIN(self->pending_ns, 2 * MPSSE_PIN_COMMAND_MIN_NS);
+	uint64_t bytes = DIV_ROUND_UP(pending_ns, self->mpsse->byte_ns);
 
-	self->owed_ns = 0;
+	self->pending_ns = 0;
 	if (bytes <= MAX_PADDED_BYTES)
 		return (size_t)bytes;
-	run_clock(self, MPSSE_CLOCK_BYTES, owed_ns - CHAIN_BYTES * (uint64_t)self->mpsse->byte_ns);
+	run_clock(self, MPSSE_CLOCK_BYTES,
+		  pending_ns - CHAIN_BYTES * (uint64_t)self->mpsse->byte_ns);
 	return CHAIN_BYTES;
 }
 
-/* Gets the `cared` bits of `wanted` into the chain. */
-static void load_chain(struct shift_board *self, uint64_t wanted, uint64_t cared)
+/* Gets the `relevant` bits of `wanted` into the chain. */
+static void load_chain(struct shift_board *self, uint64_t wanted, uint64_t relevant)
 {
-	size_t count = bytes_to_shift(self, wanted, cared, self->owed_ns ? absorb_delay(self) : 0);
+	size_t count =
+		bytes_to_shift(self, wanted, relevant, self->pending_ns ? absorb_delay(self) : 0);
 
 	if (count == 0)
 		return;
@@ -189,13 +191,8 @@ static void decode_words(uint8_t *data, size_t offset, const uint8_t *bytes, siz
 
 static void expect_words(const struct shift_board *self, uint8_t *data, size_t words)
 {
-	struct usb_reply reply = {
-		.destination = data,
-		.decode = decode_words,
-		.length = (words - 1) * ADDRESS_BYTES + WORD_BYTES,
-	};
-
-	usb_stream_expect(&self->mpsse->stream, reply);
+	usb_stream_expect(&self->mpsse->stream, data, (words - 1) * ADDRESS_BYTES + WORD_BYTES,
+			  decode_words);
 }
 
 /* Has the 165s take DQ, and the 595s put out what is in the chain. */
@@ -212,7 +209,7 @@ static void read_last_word(struct shift_board *self, unsigned levels_after)
 	set_pins(self, levels_after);
 }
 
-/* Three stages overlap: one address shifts in while the chip reads the last, and its elder out. */
+/* The next address shifts in, and the previous word out, while the chip reads this address. */
 static void queue_read(struct x16_bus *bus, uint32_t address, uint8_t *data, size_t words)
 {
 	struct shift_board *self = board_of(bus);
@@ -238,7 +235,7 @@ static void queue_read(struct x16_bus *bus, uint32_t address, uint8_t *data, siz
 
 static void queue_delay(struct x16_bus *bus, uint64_t duration_ns)
 {
-	board_of(bus)->owed_ns += duration_ns;
+	board_of(bus)->pending_ns += duration_ns;
 }
 
 /* No report shows 9CH at work on silicon. If it never ends early, this is a plain delay. */
@@ -246,7 +243,7 @@ static void queue_wait_ready(struct x16_bus *bus, uint64_t longest_ns)
 {
 	struct shift_board *self = board_of(bus);
 
-	pay_delay(self);
+	run_pending_delay(self);
 	/* RY/BY# takes 90 ns to fall after WE# rises, which this command covers. */
 	set_pins(self, RELEASED);
 	run_clock(self, MPSSE_CLOCK_BYTES_UNTIL_AD5_HIGH, longest_ns);
@@ -268,10 +265,8 @@ static void queue_sense(struct x16_bus *bus, uint8_t *high_pins)
 {
 	struct shift_board *self = board_of(bus);
 
-	usb_stream_expect(
-		&self->mpsse->stream,
-		(struct usb_reply){ .destination = high_pins, .decode = decode_pins, .length = 2 });
-	pay_delay(self);
+	usb_stream_expect(&self->mpsse->stream, high_pins, 2, decode_pins);
+	run_pending_delay(self);
 	set_pins(self, RELEASED);
 	mpsse_opcode(self->mpsse, MPSSE_GET_ADBUS);
 	mpsse_opcode(self->mpsse, MPSSE_GET_ACBUS);
@@ -281,12 +276,12 @@ static void queue_hold_low(struct x16_bus *bus, uint8_t pins)
 {
 	struct shift_board *self = board_of(bus);
 
-	self->owed_ns = MAX(self->owed_ns, PIN_SETTLE_NS);
+	self->pending_ns = MAX(self->pending_ns, PIN_SETTLE_NS);
 	set_pins(self, RELEASED);
-	pay_delay(self);
+	run_pending_delay(self);
 	self->held_low = (pins & X16_PIN_RESET ? RST_N : 0U) | (pins & X16_PIN_WP ? WP_N : 0U);
 	set_selected(self, false);
-	self->owed_ns = 2 * PIN_SETTLE_NS;
+	self->pending_ns = 2 * PIN_SETTLE_NS;
 }
 
 static bool flush(struct x16_bus *bus, struct nor_error *error)
@@ -297,7 +292,7 @@ static bool flush(struct x16_bus *bus, struct nor_error *error)
 		set_pins(self, RELEASED);
 		set_selected(self, false);
 	}
-	pay_delay(self);
+	run_pending_delay(self);
 	/* The adapter's own self-test may run the clock before the next cycle. */
 	self->chain_known = 0;
 	return mpsse_flush(self->mpsse, error);
@@ -314,11 +309,10 @@ static uint32_t write_ns(const struct x16_bus *bus)
 }
 
 /* CE# and WE# stay high. On the other boards WE# is chip select, so they take no notice either. */
-static bool loop_data_back(struct shift_board *self, struct line_walk *walk,
-			   struct nor_error *error)
+static bool loop_data_back(struct shift_board *self, struct x16_walk *walk, struct nor_error *error)
 {
-	for (size_t i = 0; i < WALK_STEPS(walk->lines); i++) {
-		struct x16_write step = line_walk_step(walk, i);
+	for (size_t i = 0; i < X16_WALK_STEPS(walk->lines); i++) {
+		struct x16_write step = x16_walk_step(walk, i);
 
 		expect_words(self, walk->seen[i].data, 1);
 		load_chain(self, chain_word(step.address, step.data), UINT64_MAX);
@@ -333,16 +327,16 @@ static bool loop_data_back(struct shift_board *self, struct line_walk *walk,
 static bool self_test(struct x16_bus *bus, const char **proved, struct line_faults *faults,
 		      struct nor_error *error)
 {
-	struct line_walk walk = { .lines = X16_LINES };
+	struct x16_walk walk = { .lines = X16_LINES };
 
 	if (!flush(bus, error) || !loop_data_back(board_of(bus), &walk, error))
 		return false;
-	line_walk_judge(&walk, LINES_DQ, faults);
+	x16_walk_judge(&walk, LINES_DQ, faults);
 	*proved = "the five 595s pass data along, and every data line loops back through the 165s";
 	return true;
 }
 
-static bool close_board(struct board *board, struct nor_error *error)
+static bool close_board(struct x16_board *board, struct nor_error *error)
 {
 	struct shift_board *self = board_of(&board->bus);
 
@@ -370,28 +364,26 @@ static const struct x16_bus_ops ops = {
 
 static bool find_board(struct shift_board *self, struct nor_error *error)
 {
-	struct line_walk walk = { .lines = X16_DATA_LINES };
+	struct x16_walk walk = { .lines = X16_DATA_LINES };
 
 	set_selected(self, false);
 	set_pins(self, RELEASED);
 	if (!loop_data_back(self, &walk, error))
 		return false;
-	if (X16_DATA_LINES - line_walk_faulty_data_lines(&walk) < LINES_THAT_PROVE_A_BOARD)
+	if (X16_DATA_LINES - x16_walk_faulty_data_lines(&walk) < MIN_LOOPED_BACK_LINES)
 		return nor_fail_for(error, NOR_REASON_NO_BOARD,
 				    "no shift board answers: data sent to its 595s does not come "
 				    "back from its 165s");
 	return true;
 }
 
-struct board *shift_board_open(struct bridge *bridge, struct nor_error *error)
+struct x16_board *x16_board_open_shift(struct bridge *bridge, struct nor_error *error)
 {
-	struct shift_board *self = calloc(1, sizeof(*self));
+	struct shift_board *self = usb_allocate(sizeof(*self), error);
 
-	if (!self) {
-		nor_fail_for(error, NOR_REASON_NO_MEMORY, "no memory for the board");
+	if (!self)
 		return NULL;
-	}
-	self->board = (struct board){
+	self->board = (struct x16_board){
 		.bus = { .ops = &ops, .waits_on_ready = true },
 		.close = close_board,
 	};

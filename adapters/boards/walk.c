@@ -1,6 +1,6 @@
-#include "adapters/boards/walk.h"
+#include "adapters/boards/x16_board.h"
 
-static struct line_sample sample_at(const struct line_walk *walk, size_t index)
+static struct line_sample sample_at(const struct x16_walk *walk, size_t index)
 {
 	const uint8_t *data = walk->seen[index].data;
 	const uint8_t *address = walk->seen[index].address;
@@ -13,7 +13,7 @@ static struct line_sample sample_at(const struct line_walk *walk, size_t index)
 	};
 }
 
-struct x16_write line_walk_step(const struct line_walk *walk, size_t index)
+struct x16_write x16_walk_step(const struct x16_walk *walk, size_t index)
 {
 	uint64_t driven = sample_at(walk, index).driven;
 
@@ -21,11 +21,11 @@ struct x16_write line_walk_step(const struct line_walk *walk, size_t index)
 				   .data = (uint16_t)driven };
 }
 
-unsigned line_walk_faulty_data_lines(const struct line_walk *walk)
+unsigned x16_walk_faulty_data_lines(const struct x16_walk *walk)
 {
 	uint64_t faulty = 0;
 
-	for (size_t i = 0; i < WALK_STEPS(walk->lines); i++) {
+	for (size_t i = 0; i < X16_WALK_STEPS(walk->lines); i++) {
 		struct line_sample sample = sample_at(walk, i);
 
 		faulty |= sample.driven ^ sample.seen;
@@ -33,11 +33,11 @@ unsigned line_walk_faulty_data_lines(const struct line_walk *walk)
 	return (unsigned)__builtin_popcountll(faulty & LINES_DQ);
 }
 
-void line_walk_judge(const struct line_walk *walk, uint64_t watched, struct line_faults *faults)
+void x16_walk_judge(const struct x16_walk *walk, uint64_t watched, struct line_faults *faults)
 {
-	struct line_sample samples[WALK_STEPS(X16_LINES)];
+	struct line_sample samples[X16_WALK_STEPS(X16_LINES)];
 
-	for (size_t i = 0; i < WALK_STEPS(walk->lines); i++)
+	for (size_t i = 0; i < X16_WALK_STEPS(walk->lines); i++)
 		samples[i] = sample_at(walk, i);
-	line_faults_judge(faults, samples, WALK_STEPS(walk->lines), watched);
+	line_faults_judge(faults, samples, X16_WALK_STEPS(walk->lines), watched);
 }

@@ -5,7 +5,9 @@
  * Single I/O: each byte sent yields a byte back, and a zero-length packet raises chip select.
  * Multi I/O: a header counts the bytes sent on one line, sent on all lines, and then read.
  */
-#include "adapters/ft4222h/device.h"
+#include <stdlib.h>
+
+#include "adapters/ft4222h/ft4222h_control.h"
 #include "adapters/spi_frame.h"
 
 #define HEADER_BYTES 5
@@ -16,7 +18,7 @@
 #define MAX_IN_LENGTH 0xff00
 
 #define FLASH_READ_STATUS 0x05
-/* An opcode alone may reset, wake or power down a flash, which is then deaf for a while. */
+/* An opcode alone may reset, wake or power down a flash, which then ignores us for a while. */
 #define FLASH_STATE_CHANGE_NS (100 * NS_PER_US)
 
 struct transaction {
@@ -111,10 +113,8 @@ static void send(struct ft4222h *chip, const struct spi_op *op,
 	size_t echoed_bytes = single ? transaction->narrow_bytes : 0;
 	size_t read_bytes = transaction->dummy_bytes + op->in.length;
 
-	usb_stream_expect(stream,
-			  (struct usb_reply){ .length = echoed_bytes + transaction->dummy_bytes });
-	usb_stream_expect(
-		stream, (struct usb_reply){ .destination = op->in.data, .length = op->in.length });
+	usb_stream_expect(stream, NULL, echoed_bytes + transaction->dummy_bytes, NULL);
+	usb_stream_expect(stream, op->in.data, op->in.length, NULL);
 	usb_stream_add_work(stream, transaction_ns(chip, op, transaction));
 	if (!single)
 		put_header(stream, transaction, read_bytes);
@@ -176,19 +176,18 @@ static uint64_t duration_ns(const struct spi_bus *bus, const struct spi_op *op)
 	return plan(op, &transaction) ? transaction_ns(chip_of(bus), op, &transaction) : 0;
 }
 
+/* A failure sticks to the stream, so the next flush reports it. */
 static void queue(struct spi_bus *bus, const struct spi_op *op)
 {
 	struct ft4222h *chip = chip_of(bus);
 	struct transaction transaction;
 
 	if (!plan(op, &transaction))
-		bridge_refuse_frame(&chip->stream);
+		usb_stream_fail(&chip->stream, NOR_REASON_BAD_CHOICE, SPI_FRAME_REFUSED);
 	else if (transaction.frame.widest_lanes == chip->lines ||
 		 (flush(bus, NULL) &&
-		  ft4222h_set_lines(chip, transaction.frame.widest_lanes, &chip->stream.error)))
+		  ft4222h_set_lines(chip, transaction.frame.widest_lanes, NULL)))
 		send(chip, op, &transaction);
-	else
-		usb_stream_fail(&chip->stream, &chip->stream.error);
 }
 
 /* The chip has no delay command. Its last reply may leave before chip select has risen. */
@@ -198,7 +197,7 @@ static void queue_delay(struct spi_bus *bus, uint64_t delay_ns)
 	struct usb_port *port = chip->stream.port;
 
 	if (delay_ns > 0 && flush(bus, NULL))
-		usb_port_sleep_at_work(port, delay_ns + select_ns(chip));
+		port->ops->sleep_ns(port, delay_ns + select_ns(chip));
 }
 
 static const struct spi_bus_ops ops = {
@@ -209,12 +208,20 @@ static const struct spi_bus_ops ops = {
 	.flush = flush,
 };
 
-void ft4222h_spi_init(struct ft4222h *chip)
+struct bridge *ft4222h_bridge_open(const struct bridge_request *request, struct nor_error *error)
 {
-	usb_stream_expect_replies_singly(&chip->stream);
-	chip->spi = (struct spi_bus){
-		.ops = &ops,
-		.max_in_length = MAX_IN_LENGTH,
-		.native_lanes = SPI_MAX_LANES,
-	};
+	struct ft4222h *chip = usb_allocate(sizeof(*chip), error);
+
+	if (!chip)
+		return NULL;
+	if (!ft4222h_start(chip, request, error)) {
+		usb_stream_release(&chip->stream);
+		free(chip);
+		return NULL;
+	}
+	chip->stream.replies_come_singly = true;
+	chip->spi = (struct spi_bus){ .ops = &ops,
+				      .max_in_length = MAX_IN_LENGTH,
+				      .native_lanes = SPI_MAX_LANES };
+	return &chip->bridge;
 }

@@ -15,7 +15,7 @@
 /* While it is a UART, the channel may take noise on its pins for a received byte. */
 #define START_ATTEMPTS 3
 
-struct setting {
+struct ftdi_request {
 	enum usb_ftdi_setting which;
 	uint8_t value;
 };
@@ -25,18 +25,18 @@ struct setting {
  * only leaving MPSSE mode clears it. Queued bytes are dropped first, or the UART would send them
  * out of the clock pin. The order is inferred from experiments reported on an FT2232H.
  */
-static const struct setting stop_engine[] = {
+static const struct ftdi_request stop_engine[] = {
 	{ USB_FTDI_FLUSH_TO_CHIP, 0 },
 	{ USB_FTDI_BIT_MODE, BIT_MODE_UART },
 };
 
-static const struct setting start_engine[] = {
+static const struct ftdi_request start_engine[] = {
 	{ USB_FTDI_EVENT_CHAR_OFF, 0 },	     { USB_FTDI_ERROR_CHAR_OFF, 0 },
 	{ USB_FTDI_LATENCY_MS, LATENCY_MS }, { USB_FTDI_FLUSH_TO_CHIP, 0 },
 	{ USB_FTDI_FLUSH_FROM_CHIP, 0 },     { USB_FTDI_BIT_MODE, BIT_MODE_MPSSE },
 };
 
-static bool apply(struct usb_port *port, const struct setting *settings, size_t count,
+static bool apply(struct usb_port *port, const struct ftdi_request *settings, size_t count,
 		  struct nor_error *error)
 {
 	for (size_t i = 0; i < count; i++)
@@ -51,8 +51,7 @@ static bool synchronise(struct mpsse *mpsse, struct nor_error *error)
 {
 	uint8_t echo[2] = { 0 };
 
-	usb_stream_expect(&mpsse->stream,
-			  (struct usb_reply){ .destination = echo, .length = sizeof(echo) });
+	usb_stream_expect(&mpsse->stream, echo, sizeof(echo), NULL);
 	mpsse_opcode(mpsse, MPSSE_NO_SUCH_OPCODE);
 	mpsse_opcode(mpsse, MPSSE_SEND_IMMEDIATE);
 	if (!usb_stream_drain(&mpsse->stream, error))
@@ -78,10 +77,12 @@ static bool try_to_start(struct mpsse *mpsse, struct usb_port *port, struct nor_
 
 bool mpsse_start(struct mpsse *mpsse, struct usb_port *port, struct nor_error *error)
 {
-	for (int attempt = 1; !try_to_start(mpsse, port, error); attempt++) {
-		if (error->reason != NOR_REASON_BAD_REPLY || attempt == START_ATTEMPTS)
-			return false;
-		nor_error_clear(error);
+	struct nor_error cause = { 0 };
+
+	for (int attempt = 1; !try_to_start(mpsse, port, &cause); attempt++) {
+		if (cause.reason != NOR_REASON_BAD_REPLY || attempt == START_ATTEMPTS)
+			return nor_fail_with(error, &cause);
+		nor_error_clear(&cause);
 	}
 	mpsse_opcode(mpsse, MPSSE_BASE_CLOCK_60MHZ);
 	mpsse_opcode(mpsse, MPSSE_ADAPTIVE_CLOCK_OFF);
@@ -166,7 +167,7 @@ bool mpsse_flush(struct mpsse *mpsse, struct nor_error *error)
 {
 	if (mpsse->unflushed) {
 		/* Only a reply shows that the commands before it have left the FIFO. */
-		usb_stream_expect(&mpsse->stream, (struct usb_reply){ .length = 1 });
+		usb_stream_expect(&mpsse->stream, NULL, 1, NULL);
 		mpsse_opcode(mpsse, MPSSE_GET_ADBUS);
 		mpsse_opcode(mpsse, MPSSE_SEND_IMMEDIATE);
 		mpsse->unflushed = false;

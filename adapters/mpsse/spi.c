@@ -1,19 +1,20 @@
 /*
+ * An MPSSE part as an SPI bridge: AD0 SCK, AD1 SIO0, AD2 SIO1, AD3 CE#, AD4 SIO2, AD5 SIO3.
  * The engine shifts one line each way (FTDI AN108), so phases on two or four lanes are bit-banged.
  * SIO1 to SIO3 are inputs outside those phases: the chip drives SO, WP# may be tied to ground, and
  * HOLD# has a pull-up.
  */
-#include "adapters/mpsse/spi.h"
-
+#include <stdlib.h>
 #include <string.h>
 
 #include "adapters/bridge.h"
+#include "adapters/mpsse/mpsse.h"
 #include "adapters/spi_frame.h"
 
 enum {
 	SCK = MPSSE_PIN_CLOCK,
 	SIO0 = MPSSE_PIN_DATA_OUT,
-	SELECT = MPSSE_SPI_PIN_SELECT,
+	SELECT = 1 << 3,
 	NO_DATA_PINS = 0,
 };
 
@@ -25,6 +26,13 @@ enum {
 #define FRAMING_BYTES 64
 /* The adapter's own 75 kOhm takes about this long to raise a wire. */
 #define PULL_UP_NS (20 * NS_PER_US)
+
+struct mpsse_spi {
+	struct bridge bridge;
+	struct spi_bus bus;
+	struct mpsse mpsse;
+	const struct adapter_type *type;
+};
 
 static struct mpsse_spi *spi_of(const struct spi_bus *bus)
 {
@@ -47,20 +55,20 @@ static unsigned lane_mask(unsigned lanes)
 	return (1U << lanes) - 1;
 }
 
-static void set_pins(const struct mpsse_spi *spi, unsigned levels, unsigned data_outputs)
+static void set_pins(struct mpsse_spi *spi, unsigned levels, unsigned data_outputs)
 {
-	mpsse_set_adbus(spi->mpsse, levels | spi->type->high_pins,
+	mpsse_set_adbus(&spi->mpsse, levels | spi->type->high_pins,
 			SCK | SELECT | data_outputs | spi->type->high_pins);
 }
 
 /* Repeats keep a bit-banged clock below the chosen one. */
-static uint32_t commands_per_half_clock(const struct mpsse_spi *spi)
+static uint32_t commands_per_half_clock(struct mpsse_spi *spi)
 {
-	return (uint32_t)DIV_ROUND_UP(spi->mpsse->byte_ns, 16 * MPSSE_PIN_COMMAND_MIN_NS);
+	return (uint32_t)DIV_ROUND_UP(spi->mpsse.byte_ns, 16 * MPSSE_PIN_COMMAND_MIN_NS);
 }
 
 /* One clock up to its rising edge. SCK stays high. */
-static void bang_clock(const struct mpsse_spi *spi, unsigned levels, unsigned data_outputs)
+static void bang_clock(struct mpsse_spi *spi, unsigned levels, unsigned data_outputs)
 {
 	uint32_t repeats = commands_per_half_clock(spi);
 
@@ -68,7 +76,7 @@ static void bang_clock(const struct mpsse_spi *spi, unsigned levels, unsigned da
 		set_pins(spi, i < repeats ? levels : levels | SCK, data_outputs);
 }
 
-static void bang_out(const struct mpsse_spi *spi, const struct spi_phase *phase)
+static void bang_out(struct mpsse_spi *spi, const struct spi_phase *phase)
 {
 	unsigned mask = lane_mask(phase->lanes);
 
@@ -106,37 +114,33 @@ static void decode_quad(uint8_t *data, size_t offset, const uint8_t *samples, si
 }
 
 /* Samples are taken with SCK high, a whole command after the edge that launched them. */
-static void bang_in(const struct mpsse_spi *spi, const struct spi_op *op)
+static void bang_in(struct mpsse_spi *spi, const struct spi_op *op)
 {
-	struct usb_reply reply = {
-		.destination = op->in.data,
-		.decode = op->in.lanes == 2 ? decode_dual : decode_quad,
-		.length = op->in.length * 8 / op->in.lanes,
-	};
+	size_t clocks = op->in.length * 8 / op->in.lanes;
 
-	usb_stream_expect(&spi->mpsse->stream, reply);
-	for (size_t i = 0; i < reply.length && !usb_stream_failed(&spi->mpsse->stream); i++) {
+	usb_stream_expect(&spi->mpsse.stream, op->in.data, clocks,
+			  op->in.lanes == 2 ? decode_dual : decode_quad);
+	for (size_t i = 0; i < clocks && !usb_stream_failed(&spi->mpsse.stream); i++) {
 		bang_clock(spi, 0, NO_DATA_PINS);
-		mpsse_opcode(spi->mpsse, MPSSE_GET_ADBUS);
+		mpsse_opcode(&spi->mpsse, MPSSE_GET_ADBUS);
 	}
 	set_pins(spi, 0, NO_DATA_PINS);
 }
 
 /* NULL `bytes` stands for ones. */
-static void shift_out(const struct mpsse_spi *spi, const uint8_t *bytes, size_t bits)
+static void shift_out(struct mpsse_spi *spi, const uint8_t *bytes, size_t bits)
 {
 	set_pins(spi, SIO0, SIO0);
-	mpsse_shift(spi->mpsse, MPSSE_WRITE_BYTES, bytes, bits / 8);
+	mpsse_shift(&spi->mpsse, MPSSE_WRITE_BYTES, bytes, bits / 8);
 	if (bits % 8 != 0)
-		mpsse_command(spi->mpsse, MPSSE_WRITE_BITS,
+		mpsse_command(&spi->mpsse, MPSSE_WRITE_BITS,
 			      (bits % 8 - 1) | (size_t)(bytes ? bytes[bits / 8] : 0xff) << 8, 0);
 }
 
-static void shift_in(const struct mpsse_spi *spi, const struct spi_op *op)
+static void shift_in(struct mpsse_spi *spi, const struct spi_op *op)
 {
-	usb_stream_expect(&spi->mpsse->stream, (struct usb_reply){ .destination = op->in.data,
-								   .length = op->in.length });
-	mpsse_shift(spi->mpsse, MPSSE_READ_BYTES, NULL, op->in.length);
+	usb_stream_expect(&spi->mpsse.stream, op->in.data, op->in.length, NULL);
+	mpsse_shift(&spi->mpsse, MPSSE_READ_BYTES, NULL, op->in.length);
 }
 
 static bool reads_wide(const struct spi_op *op)
@@ -161,14 +165,14 @@ static size_t banged_clocks(const struct spi_op *op, const struct spi_frame *fra
 	return clocks;
 }
 
-static void queue_phases(const struct mpsse_spi *spi, const struct spi_op *op,
+static void queue_phases(struct mpsse_spi *spi, const struct spi_op *op,
 			 const struct spi_frame *frame)
 {
 	/* Behind one-way shifters an undriven SIO0 would only float; nothing else can drive it. */
 	unsigned outputs = frame->widest_lanes > 1 ? NO_DATA_PINS : SIO0;
 	size_t clock_bytes = 2 * MPSSE_COMMAND_BYTES * commands_per_half_clock(spi) + 1;
 
-	usb_stream_keep_together(&spi->mpsse->stream,
+	usb_stream_keep_together(&spi->mpsse.stream,
 				 FRAMING_BYTES + sizeof(frame->mode) + op->out.length +
 					 banged_clocks(op, frame) * clock_bytes);
 	set_pins(spi, SIO0, outputs);
@@ -180,7 +184,7 @@ static void queue_phases(const struct mpsse_spi *spi, const struct spi_op *op,
 	}
 	if (outputs == NO_DATA_PINS) {
 		set_pins(spi, 0, NO_DATA_PINS);
-		mpsse_clock(spi->mpsse, op->dummy_cycles);
+		mpsse_clock(&spi->mpsse, op->dummy_cycles);
 	} else {
 		shift_out(spi, NULL, op->dummy_cycles);
 	}
@@ -203,21 +207,20 @@ static size_t gathered_length(const struct spi_op *op, const struct spi_frame *f
 	return bits / 8 <= GATHERED_BYTES ? bits / 8 : 0;
 }
 
-static void queue_gathered(const struct mpsse_spi *spi, const struct spi_op *op,
+static void queue_gathered(struct mpsse_spi *spi, const struct spi_op *op,
 			   const struct spi_frame *frame, size_t length)
 {
-	struct usb_stream *stream = &spi->mpsse->stream;
+	struct usb_stream *stream = &spi->mpsse.stream;
 	size_t exchanged = op->in.length <= EXCHANGED_BYTES ? op->in.length : 0;
 
 	if (exchanged > 0) {
-		usb_stream_expect(stream, (struct usb_reply){ .length = length });
-		usb_stream_expect(stream, (struct usb_reply){ .destination = op->in.data,
-							      .length = exchanged });
+		usb_stream_expect(stream, NULL, length, NULL);
+		usb_stream_expect(stream, op->in.data, exchanged, NULL);
 	}
 	usb_stream_keep_together(stream, FRAMING_BYTES + length);
 	set_pins(spi, SIO0, SIO0);
 
-	uint8_t *room = mpsse_shift_in_place(spi->mpsse,
+	uint8_t *room = mpsse_shift_in_place(&spi->mpsse,
 					     exchanged ? MPSSE_EXCHANGE_BYTES : MPSSE_WRITE_BYTES,
 					     length + exchanged);
 
@@ -229,8 +232,7 @@ static void queue_gathered(const struct mpsse_spi *spi, const struct spi_op *op,
 	set_pins(spi, SELECT | SIO0, SIO0);
 }
 
-static bool take_apart(const struct mpsse_spi *spi, const struct spi_op *op,
-		       struct spi_frame *frame)
+static bool take_apart(struct mpsse_spi *spi, const struct spi_op *op, struct spi_frame *frame)
 {
 	return spi_frame_init(frame, op) && op->in.length <= spi->bus.max_in_length &&
 	       (frame->widest_lanes == 1 || !spi->type->one_way_pins);
@@ -245,7 +247,7 @@ static bool supports(const struct spi_bus *bus, const struct spi_op *op)
 
 static uint64_t duration_ns(const struct spi_bus *bus, const struct spi_op *op)
 {
-	const struct mpsse_spi *spi = spi_of(bus);
+	struct mpsse_spi *spi = spi_of(bus);
 	struct spi_frame frame;
 
 	if (!take_apart(spi, op, &frame))
@@ -267,11 +269,11 @@ static uint64_t duration_ns(const struct spi_bus *bus, const struct spi_op *op)
 
 static void queue(struct spi_bus *bus, const struct spi_op *op)
 {
-	const struct mpsse_spi *spi = spi_of(bus);
+	struct mpsse_spi *spi = spi_of(bus);
 	struct spi_frame frame;
 
 	if (!take_apart(spi, op, &frame)) {
-		bridge_refuse_frame(&spi->mpsse->stream);
+		usb_stream_fail(&spi->mpsse.stream, NOR_REASON_BAD_CHOICE, SPI_FRAME_REFUSED);
 		return;
 	}
 
@@ -286,12 +288,12 @@ static void queue(struct spi_bus *bus, const struct spi_op *op)
 /* A deselected chip ignores the clock. */
 static void queue_delay(struct spi_bus *bus, uint64_t delay_ns)
 {
-	mpsse_clock_for(spi_of(bus)->mpsse, MPSSE_CLOCK_BYTES, delay_ns);
+	mpsse_clock_for(&spi_of(bus)->mpsse, MPSSE_CLOCK_BYTES, delay_ns);
 }
 
 static bool flush(struct spi_bus *bus, struct nor_error *error)
 {
-	return mpsse_flush(spi_of(bus)->mpsse, error);
+	return mpsse_flush(&spi_of(bus)->mpsse, error);
 }
 
 static void decode_levels(uint8_t *levels, size_t offset, const uint8_t *samples, size_t count)
@@ -302,19 +304,17 @@ static void decode_levels(uint8_t *levels, size_t offset, const uint8_t *samples
 
 static void queue_read_back(struct spi_bus *bus, bool sio0_high, uint8_t *levels)
 {
-	const struct mpsse_spi *spi = spi_of(bus);
+	struct mpsse_spi *spi = spi_of(bus);
 
-	usb_stream_expect(
-		&spi->mpsse->stream,
-		(struct usb_reply){ .destination = levels, .decode = decode_levels, .length = 1 });
+	usb_stream_expect(&spi->mpsse.stream, levels, 1, decode_levels);
 	/* The wait is made of pin commands, since idle clocks may move SIO0. */
 	for (uint64_t ns = 0; ns < PULL_UP_NS; ns += MPSSE_PIN_COMMAND_MIN_NS)
 		set_pins(spi, sio0_high ? SELECT | SIO0 : SELECT, SIO0);
-	mpsse_opcode(spi->mpsse, MPSSE_GET_ADBUS);
+	mpsse_opcode(&spi->mpsse, MPSSE_GET_ADBUS);
 	set_pins(spi, SELECT | SIO0, SIO0);
 }
 
-static const struct spi_bus_ops ops = {
+static const struct spi_bus_ops bus_ops = {
 	.supports = supports,
 	.duration_ns = duration_ns,
 	.queue = queue,
@@ -323,17 +323,84 @@ static const struct spi_bus_ops ops = {
 	.queue_read_back = queue_read_back,
 };
 
-void mpsse_spi_init(struct mpsse_spi *spi, struct mpsse *mpsse, const struct adapter_type *type)
+static uint32_t clock_at_most(const struct bridge *bridge, uint32_t limit_hz)
 {
-	*spi = (struct mpsse_spi){
-		.bus = {
-			.ops = &ops,
-			.max_in_length = MIB(256),
-			.native_lanes = 1,
-			.frame_gap_ns = 2 * MPSSE_PIN_COMMAND_MIN_NS,
-		},
-		.mpsse = mpsse,
-		.type = type,
+	(void)bridge;
+	return mpsse_clock_at_most(limit_hz);
+}
+
+static bool set_clock(struct bridge *bridge, uint32_t clock_hz, struct nor_error *error)
+{
+	mpsse_set_clock(bridge->mpsse, clock_hz);
+	bridge->spi->clock_hz = clock_hz;
+	return mpsse_flush(bridge->mpsse, error);
+}
+
+/* AD3 stays high throughout, so no chip on any board takes notice of the clocks. */
+static bool self_test(struct bridge *bridge, const char **proved, struct nor_error *error)
+{
+	static const uint8_t sent[] = { 0x00, 0xff, 0x55, 0xaa, 0x01, 0x80, 0x3c, 0xc3 };
+	struct mpsse *mpsse = bridge->mpsse;
+	uint8_t looped[sizeof(sent)];
+	uint8_t pins;
+
+	usb_stream_expect(&mpsse->stream, &pins, 1, NULL);
+	mpsse_opcode(mpsse, MPSSE_GET_ADBUS);
+	usb_stream_expect(&mpsse->stream, looped, sizeof(looped), NULL);
+	mpsse_opcode(mpsse, MPSSE_LOOPBACK_ON);
+	mpsse_shift(mpsse, MPSSE_EXCHANGE_BYTES, sent, sizeof(sent));
+	mpsse_opcode(mpsse, MPSSE_LOOPBACK_OFF);
+	if (!mpsse_flush(mpsse, error))
+		return false;
+
+	if (memcmp(sent, looped, sizeof(sent)) != 0)
+		return nor_fail_for(error, NOR_REASON_BAD_REPLY,
+				    "the adapter's internal loopback returned the wrong bytes");
+	if (pins & MPSSE_PIN_CLOCK)
+		return nor_fail_for(error, NOR_REASON_BAD_REPLY, "AD0 (the clock) is stuck high");
+	if (!(pins & SELECT))
+		return nor_fail_for(error, NOR_REASON_BAD_REPLY, "AD3 (CE# or WE#) is stuck low");
+	*proved = "the MPSSE engine loops data back, and AD0 and AD3 rest at their idle levels";
+	return true;
+}
+
+static bool close_bridge(struct bridge *bridge, struct nor_error *error)
+{
+	bool stopped = mpsse_stop(bridge->mpsse, error);
+
+	free(CONTAINER_OF(bridge, struct mpsse_spi, bridge));
+	return stopped;
+}
+
+static const struct bridge_ops bridge_ops = {
+	.clock_at_most = clock_at_most,
+	.set_clock = set_clock,
+	.self_test = self_test,
+	.close = close_bridge,
+};
+
+struct bridge *mpsse_bridge_open(const struct bridge_request *request, struct nor_error *error)
+{
+	struct mpsse_spi *spi = usb_allocate(sizeof(*spi), error);
+
+	if (!spi || !mpsse_start(&spi->mpsse, request->port, error)) {
+		free(spi);
+		return NULL;
+	}
+	spi->type = request->type;
+	spi->bus = (struct spi_bus){
+		.ops = &bus_ops,
+		.max_in_length = MIB(256),
+		.native_lanes = 1,
+		.frame_gap_ns = 2 * MPSSE_PIN_COMMAND_MIN_NS,
 	};
+	spi->bridge = (struct bridge){
+		.ops = &bridge_ops,
+		.stream = &spi->mpsse.stream,
+		.spi = &spi->bus,
+		.mpsse = &spi->mpsse,
+	};
+	/* These levels suit the shift board too, where AD3 is WE#. */
 	set_pins(spi, SELECT | SIO0, SIO0);
+	return &spi->bridge;
 }

@@ -1,7 +1,7 @@
 /*
- * The USB boundary. Real hardware (usb/system.h) and the simulator (sim/sim.h) both stand
- * behind it, and nothing above it knows which. Time also comes from here, so that the simulator can
- * count the host's sleeps. A host and its ports belong to one thread.
+ * The USB boundary. Real hardware (usb/system.h) and the simulator (sim/sim.h) both implement it,
+ * and nothing above it knows which. Time also comes from here, since each of them has a clock of
+ * its own. A host and its ports belong to one thread.
  */
 #pragma once
 
@@ -92,6 +92,8 @@ struct usb_port_ops {
 	void (*cancel)(struct usb_port *port, struct usb_transfer *transfer);
 	uint64_t (*now_ns)(struct usb_port *port);
 	void (*sleep_ns)(struct usb_port *port, uint64_t duration_ns);
+	/* A sleep in which the program waits for a person, who may change the chip meanwhile. */
+	void (*idle_ns)(struct usb_port *port, uint64_t duration_ns);
 	/* Cancels what is pending, gives the interface back to the kernel and frees the port. */
 	void (*close)(struct usb_port *port);
 };
@@ -101,19 +103,6 @@ struct usb_port {
 	const struct usb_port_ops *ops;
 	uint16_t packet_size;
 };
-
-/*
- * For waiting on the chip. One long sleep would say that the program is idle, and on a simulator
- * that is when the operator takes the chip out.
- */
-static inline void usb_port_sleep_at_work(struct usb_port *port, uint64_t duration_ns)
-{
-	const uint64_t piece_ns = 19 * NS_PER_MS;
-
-	for (; duration_ns > piece_ns; duration_ns -= piece_ns)
-		port->ops->sleep_ns(port, piece_ns);
-	port->ops->sleep_ns(port, duration_ns);
-}
 
 struct usb_host;
 
@@ -131,3 +120,14 @@ struct usb_host_ops {
 struct usb_host {
 	const struct usb_host_ops *ops;
 };
+
+/* Fails with NOR_REASON_DENIED and the udev rule that gives the device to whoever is logged in. */
+static inline bool usb_fail_denied(const struct usb_device_info *device, struct nor_error *error)
+{
+	return nor_fail_for(
+		error, NOR_REASON_DENIED,
+		"no permission to open the adapter at port %s; this udev rule gives it: "
+		"SUBSYSTEM==\"usb\", ATTR{idVendor}==\"%04x\", "
+		"ATTR{idProduct}==\"%04x\", TAG+=\"uaccess\"",
+		device->port, device->vendor_id, device->product_id);
+}

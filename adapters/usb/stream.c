@@ -16,7 +16,7 @@
 #define MOST_SINGLE_READS ((size_t)16)
 
 /* Silence beyond the time that the queued work may take. */
-#define PATIENCE_NS (5 * NS_PER_S)
+#define LONGEST_SILENCE_NS (5 * NS_PER_S)
 /* Our process may have been stopped across the deadline, through no fault of the adapter. */
 #define LAST_CHANCE_NS (250 * NS_PER_MS)
 /* Estimates of work are nominal; the gaps that silicon leaves between bytes are not documented. */
@@ -42,8 +42,17 @@ bool usb_status_check(enum usb_status status, struct nor_error *error)
 	default:
 		/* A pulled cable shows as transfer errors until the hub reports it. */
 		return nor_fail_for(error, NOR_REASON_UNPLUGGED,
-				    "the USB link to the adapter failed");
+				    "the USB connection to the adapter failed");
 	}
+}
+
+void *usb_allocate(size_t size, struct nor_error *error)
+{
+	void *memory = calloc(1, size);
+
+	if (!memory)
+		nor_fail_for(error, NOR_REASON_NO_MEMORY, "no memory for the adapter");
+	return memory;
 }
 
 static bool ring_init(struct usb_ring *ring, size_t slots, size_t size)
@@ -142,13 +151,13 @@ void usb_stream_release(struct usb_stream *stream)
 	*stream = (struct usb_stream){ 0 };
 }
 
-void usb_stream_fail(struct usb_stream *stream, const struct nor_error *error)
+void usb_stream_fail(struct usb_stream *stream, enum nor_reason reason, const char *message)
 {
-	nor_fail_with(&stream->error, error);
+	nor_fail_for(&stream->error, reason, "%s", message);
 	abandon(stream);
 }
 
-static bool check(struct usb_stream *stream, enum usb_status status)
+bool usb_stream_check(struct usb_stream *stream, enum usb_status status)
 {
 	if (usb_status_check(status, &stream->error))
 		return true;
@@ -169,7 +178,7 @@ static void submit(struct usb_stream *stream, struct usb_ring *ring, size_t leng
 	ring->pending++;
 	stream->port->ops->submit(stream->port, transfer);
 	if (transfer->status != USB_PENDING)
-		check(stream, transfer->status);
+		usb_stream_check(stream, transfer->status);
 }
 
 static bool needs_another_read(const struct usb_stream *stream)
@@ -203,9 +212,8 @@ static void post_reads(struct usb_stream *stream)
 static void scatter(struct usb_stream *stream, const uint8_t *bytes, size_t length)
 {
 	if (length > stream->awaited_bytes) {
-		nor_fail_for(&stream->error, NOR_REASON_BAD_REPLY,
-			     "the adapter sent more bytes than were asked for");
-		abandon(stream);
+		usb_stream_fail(stream, NOR_REASON_BAD_REPLY,
+				"the adapter sent more bytes than were asked for");
 		return;
 	}
 	stream->awaited_bytes -= length;
@@ -249,10 +257,11 @@ static bool collect(struct usb_stream *stream)
 		bool cut_short =
 			transfer->status == USB_DONE && transfer->actual < transfer->length;
 
-		check(stream, cut_short ? USB_FAILED : transfer->status);
+		usb_stream_check(stream, cut_short ? USB_FAILED : transfer->status);
 		progress = true;
 	}
-	while ((transfer = ring_take_finished(&stream->in)) && check(stream, transfer->status)) {
+	while ((transfer = ring_take_finished(&stream->in)) &&
+	       usb_stream_check(stream, transfer->status)) {
 		receive(stream, transfer);
 		progress |= transfer->actual > STATUS_BYTES;
 	}
@@ -265,7 +274,7 @@ static void advance(struct usb_stream *stream)
 {
 	struct usb_port *port = stream->port;
 	uint64_t start_ns = port->ops->now_ns(port);
-	uint64_t deadline_ns = MAX(start_ns, stream->due_ns) + PATIENCE_NS;
+	uint64_t deadline_ns = MAX(start_ns, stream->due_ns) + LONGEST_SILENCE_NS;
 	bool last_chance = false;
 
 	while (!collect(stream)) {
@@ -273,7 +282,7 @@ static void advance(struct usb_stream *stream)
 
 		if (now_ns >= deadline_ns) {
 			if (last_chance) {
-				check(stream, USB_TIMED_OUT);
+				usb_stream_check(stream, USB_TIMED_OUT);
 				return;
 			}
 			last_chance = true;
@@ -334,16 +343,18 @@ static struct usb_reply *reply_at(struct usb_stream *stream, size_t position)
 	return &stream->replies[(stream->oldest_reply + position) % REPLY_SLOTS];
 }
 
-void usb_stream_expect(struct usb_stream *stream, struct usb_reply reply)
+void usb_stream_expect(struct usb_stream *stream, uint8_t *destination, size_t length,
+		       usb_reply_decoder *decode)
 {
 	if (stream->reply_count == REPLY_SLOTS)
 		usb_stream_send(stream);
 	while (stream->reply_count == REPLY_SLOTS)
 		advance(stream);
-	if (reply.length == 0 || usb_stream_failed(stream))
+	if (length == 0 || usb_stream_failed(stream))
 		return;
-	*reply_at(stream, stream->reply_count++) = reply;
-	stream->awaited_bytes += reply.length;
+	*reply_at(stream, stream->reply_count++) =
+		(struct usb_reply){ destination, decode, length };
+	stream->awaited_bytes += length;
 }
 
 void usb_stream_forget_replies(struct usb_stream *stream)

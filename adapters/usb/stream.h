@@ -6,9 +6,6 @@
 #pragma once
 
 #include <assert.h>
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
 
 #include "adapters/usb/port.h"
 #include "base/error.h"
@@ -33,7 +30,6 @@ struct usb_ring {
 	size_t pending;
 };
 
-/* The fields are here for the inline functions below; only stream.c and they use them. */
 struct usb_stream {
 	struct usb_port *port;
 	struct usb_ring out;
@@ -49,6 +45,7 @@ struct usb_stream {
 	size_t reply_offset;  /* how much of the oldest reply has come */
 	size_t awaited_bytes; /* of all replies */
 	size_t posted_bytes;  /* the payload that the pending IN transfers have room for */
+	/* Set for a chip that ends an IN transfer with each reply; an MPSSE waits for the last. */
 	bool replies_come_singly;
 
 	uint64_t due_ns; /* when, at the latest, the chip should have done all that was sent */
@@ -70,22 +67,27 @@ void usb_stream_send_empty_packet(struct usb_stream *stream);
 /* Any number of bytes; NULL `data` stands for FFH. */
 void usb_stream_write(struct usb_stream *stream, const uint8_t *data, size_t length);
 
-/* Announces a reply, before the bytes that cause it are put. */
-void usb_stream_expect(struct usb_stream *stream, struct usb_reply reply);
+/* Announces a reply, before the bytes that cause it are put. See struct usb_reply. */
+void usb_stream_expect(struct usb_stream *stream, uint8_t *destination, size_t length,
+		       usb_reply_decoder *decode);
 /* Discards the replies that are still to come, whose destinations may be gone. */
 void usb_stream_forget_replies(struct usb_stream *stream);
 
 /* Sends everything and waits for every reply. */
 bool usb_stream_drain(struct usb_stream *stream, struct nor_error *error);
-/* Makes a failure from outside the stream stick as its own would. */
-void usb_stream_fail(struct usb_stream *stream, const struct nor_error *error);
+/* These two make a failure from outside the stream stick, as one of its own would. */
+void usb_stream_fail(struct usb_stream *stream, enum nor_reason reason, const char *message);
+bool usb_stream_check(struct usb_stream *stream, enum usb_status status);
 
-/* Whether `status` is USB_DONE; if not, the fault says what it means. */
+/* Whether `status` is USB_DONE; if not, the error says what it means. */
 bool usb_status_check(enum usb_status status, struct nor_error *error);
+
+/* Zeroed memory for a part of an adapter. */
+void *usb_allocate(size_t size, struct nor_error *error);
 
 static inline bool usb_stream_failed(const struct usb_stream *stream)
 {
-	return stream->error.reason != NOR_REASON_NONE;
+	return stream->error.kind != NOR_OK;
 }
 
 /* Starts a new transfer unless the next `length` bytes fit in the present one. */
@@ -110,12 +112,6 @@ static inline size_t usb_stream_packet_room(const struct usb_stream *stream)
 	size_t packet_size = stream->port->packet_size;
 
 	return packet_size - (stream->filled & (packet_size - 1));
-}
-
-/* For a chip that ends an IN transfer with each reply, where an MPSSE waits for the last. */
-static inline void usb_stream_expect_replies_singly(struct usb_stream *stream)
-{
-	stream->replies_come_singly = true;
 }
 
 /* The bytes about to be put keep the chip busy for about this long. Deadlines allow for it. */

@@ -9,7 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "adapters/usb/access.h"
 #include "adapters/usb/system_port.h"
 #include "base/format.h"
 

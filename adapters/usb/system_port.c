@@ -17,8 +17,8 @@
 struct system_port;
 
 /* It has a buffer of its own, so one that will not be cancelled can be left behind safely. */
-struct flight {
-	LIST_ENTRY(flight) link;
+struct submission {
+	LIST_ENTRY(submission) link;
 	struct system_port *port;
 	struct libusb_transfer *usb;
 	struct usb_transfer *owner; /* NULL once it has been left behind */
@@ -30,7 +30,7 @@ struct system_port {
 	struct usb_claim claim;
 	uint8_t in_endpoint;
 	uint8_t out_endpoint;
-	LIST_HEAD(, flight) flights;
+	LIST_HEAD(, submission) submissions;
 	int finished; /* set by each completion */
 	bool cancel_timed_out;
 	size_t posted_requests;
@@ -126,31 +126,31 @@ static enum usb_status ftdi_set(struct usb_port *port, enum usb_ftdi_setting set
 									     : USB_DONE;
 }
 
-static void free_flight(struct flight *flight)
+static void free_submission(struct submission *submission)
 {
-	libusb_free_transfer(flight->usb);
-	free(flight);
+	libusb_free_transfer(submission->usb);
+	free(submission);
 }
 
-static void finish(struct flight *flight, enum usb_status status, size_t actual)
+static void finish(struct submission *submission, enum usb_status status, size_t actual)
 {
-	struct usb_transfer *owner = flight->owner;
+	struct usb_transfer *owner = submission->owner;
 
 	if (!owner)
 		return;
 	if (owner->in && actual > 0)
-		memcpy(owner->data, flight->data, actual);
+		memcpy(owner->data, submission->data, actual);
 	owner->actual = actual;
 	owner->status = status;
 	owner->port_private = NULL;
-	flight->owner = NULL;
-	flight->port->finished = 1;
+	submission->owner = NULL;
+	submission->port->finished = 1;
 }
 
 static void LIBUSB_CALL on_completion(struct libusb_transfer *usb)
 {
-	struct flight *flight = usb->user_data;
-	struct system_port *self = flight->port;
+	struct submission *submission = usb->user_data;
+	struct system_port *self = submission->port;
 
 	if (usb->type == LIBUSB_TRANSFER_TYPE_CONTROL) {
 		if (self->posted_status == USB_DONE)
@@ -158,54 +158,55 @@ static void LIBUSB_CALL on_completion(struct libusb_transfer *usb)
 		self->posted_requests--;
 		self->finished = 1;
 	}
-	finish(flight, status_of_transfer(usb->status), (size_t)usb->actual_length);
-	LIST_REMOVE(flight, link);
-	free_flight(flight);
+	finish(submission, status_of_transfer(usb->status), (size_t)usb->actual_length);
+	LIST_REMOVE(submission, link);
+	free_submission(submission);
 }
 
-static struct flight *new_flight(struct system_port *self, size_t length)
+static struct submission *new_submission(struct system_port *self, size_t length)
 {
-	struct flight *flight = malloc(sizeof(*flight) + length);
+	struct submission *submission = malloc(sizeof(*submission) + length);
 
-	if (!flight)
+	if (!submission)
 		return NULL;
-	*flight = (struct flight){ .port = self, .usb = libusb_alloc_transfer(0) };
-	if (flight->usb)
-		return flight;
-	free(flight);
+	*submission = (struct submission){ .port = self, .usb = libusb_alloc_transfer(0) };
+	if (submission->usb)
+		return submission;
+	free(submission);
 	return NULL;
 }
 
-/* Anything but USB_PENDING means that the flight has been freed. */
-static enum usb_status launch(struct flight *flight)
+/* Anything but USB_PENDING means that the submission has been freed. */
+static enum usb_status start(struct submission *submission)
 {
-	int result = libusb_submit_transfer(flight->usb);
+	int result = libusb_submit_transfer(submission->usb);
 
 	if (result < 0) {
-		free_flight(flight);
+		free_submission(submission);
 		return status_of_error(result);
 	}
-	LIST_INSERT_HEAD(&flight->port->flights, flight, link);
+	LIST_INSERT_HEAD(&submission->port->submissions, submission, link);
 	return USB_PENDING;
 }
 
 static void submit(struct usb_port *port, struct usb_transfer *transfer)
 {
 	struct system_port *self = system_of(port);
-	struct flight *flight = new_flight(self, transfer->length);
+	struct submission *submission = new_submission(self, transfer->length);
 
 	transfer->actual = 0;
 	transfer->status = USB_NO_MEMORY;
-	if (!flight)
+	if (!submission)
 		return;
 	if (!transfer->in && transfer->length > 0)
-		memcpy(flight->data, transfer->data, transfer->length);
-	libusb_fill_bulk_transfer(flight->usb, self->claim.handle,
+		memcpy(submission->data, transfer->data, transfer->length);
+	libusb_fill_bulk_transfer(submission->usb, self->claim.handle,
 				  transfer->in ? self->in_endpoint : self->out_endpoint,
-				  flight->data, (int)transfer->length, on_completion, flight, 0);
-	flight->owner = transfer;
-	transfer->port_private = flight;
-	transfer->status = launch(flight);
+				  submission->data, (int)transfer->length, on_completion,
+				  submission, 0);
+	submission->owner = transfer;
+	transfer->port_private = submission;
+	transfer->status = start(submission);
 }
 
 /* Looks at least once, however late it is. A signal only makes it look again. */
@@ -232,16 +233,16 @@ static bool wait_for_any(struct usb_port *port, uint64_t deadline_ns)
 
 static enum usb_status post(struct system_port *self, const struct usb_control *request)
 {
-	struct flight *flight = new_flight(self, LIBUSB_CONTROL_SETUP_SIZE);
+	struct submission *submission = new_submission(self, LIBUSB_CONTROL_SETUP_SIZE);
 
-	if (!flight)
+	if (!submission)
 		return USB_NO_MEMORY;
-	libusb_fill_control_setup(flight->data, request->request_type, request->request,
+	libusb_fill_control_setup(submission->data, request->request_type, request->request,
 				  request->value, request->index, 0);
-	libusb_fill_control_transfer(flight->usb, self->claim.handle, flight->data, on_completion,
-				     flight, CONTROL_TIMEOUT_MS);
+	libusb_fill_control_transfer(submission->usb, self->claim.handle, submission->data,
+				     on_completion, submission, CONTROL_TIMEOUT_MS);
 
-	enum usb_status status = launch(flight);
+	enum usb_status status = start(submission);
 
 	if (status != USB_PENDING)
 		return status;
@@ -290,7 +291,7 @@ static void cancel(struct usb_port *port, struct usb_transfer *transfer)
 	if (transfer->status != USB_PENDING)
 		return;
 	/* It fails if the transfer has just finished, and then the completion comes anyway. */
-	libusb_cancel_transfer(((struct flight *)transfer->port_private)->usb);
+	libusb_cancel_transfer(((struct submission *)transfer->port_private)->usb);
 	while (transfer->status == USB_PENDING && wait_for_any(port, deadline_ns))
 		continue;
 	if (transfer->status == USB_PENDING) {
@@ -301,10 +302,10 @@ static void cancel(struct usb_port *port, struct usb_transfer *transfer)
 
 static struct usb_transfer *newest_pending(const struct system_port *self)
 {
-	for (struct flight *flight = LIST_FIRST(&self->flights); flight;
-	     flight = LIST_NEXT(flight, link))
-		if (flight->owner)
-			return flight->owner;
+	for (struct submission *submission = LIST_FIRST(&self->submissions); submission;
+	     submission = LIST_NEXT(submission, link))
+		if (submission->owner)
+			return submission->owner;
 	return NULL;
 }
 
@@ -330,9 +331,10 @@ static void close_port(struct usb_port *port)
 	finish_posted(self);
 	release_claim(&self->claim);
 	/* With the device closed, libusb has forgotten those that were left behind. */
-	for (struct flight *flight = LIST_FIRST(&self->flights), *next; flight; flight = next) {
-		next = LIST_NEXT(flight, link);
-		free_flight(flight);
+	for (struct submission *submission = LIST_FIRST(&self->submissions), *next; submission;
+	     submission = next) {
+		next = LIST_NEXT(submission, link);
+		free_submission(submission);
 	}
 	free(self);
 }
@@ -345,6 +347,7 @@ static const struct usb_port_ops ops = {
 	.cancel = cancel,
 	.now_ns = now_ns,
 	.sleep_ns = sleep_ns,
+	.idle_ns = sleep_ns,
 	.close = close_port,
 };
 
@@ -395,7 +398,7 @@ struct usb_port *usb_system_port_new(struct usb_claim *claim, struct nor_error *
 	self->port.ops = &ops;
 	self->claim = *claim;
 	self->posted_status = USB_DONE;
-	LIST_INIT(&self->flights);
+	LIST_INIT(&self->submissions);
 	if (!find_endpoints(self, error)) {
 		close_port(&self->port);
 		return NULL;

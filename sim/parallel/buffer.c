@@ -1,7 +1,7 @@
 /* The write buffer (DS20005002D 4.4), through which a single word passes too. */
 #include <string.h>
 
-#include "sim/parallel/chip.h"
+#include "sim/parallel/x16_chip.h"
 
 static void store(struct sim_x16_buffer *buffer, const struct sim_x16_cycle *cycle)
 {
@@ -71,23 +71,17 @@ bool sim_x16_buffer_is_confirmed(const struct sim_x16_chip *chip, const struct s
 	return sim_x16_opcode(cycle) == opcode && is_in_block(chip, cycle);
 }
 
-/* A worn cell that will not erase is not the host's doing. */
-static uint16_t worn_mask(const struct sim_conditions *conditions, uint32_t address)
-{
-	if (!conditions->has_worn_cell || conditions->worn_offset / 2 != address)
-		return 0;
-	return (uint16_t)(1 << (conditions->worn_offset % 2 * 8 + (conditions->worn_bit & 7)));
-}
-
+/* A worn cell that will not erase is not the host's fault. */
 static void check_erased(struct sim_x16_chip *chip, uint64_t now_ps)
 {
 	for (uint32_t i = 0; i < chip->buffer.words; i++) {
 		const uint32_t address = (chip->buffer.first + i) & (chip->part.words - 1);
 		const uint16_t data = sim_x16_word(chip->buffer.bytes, i);
 		const uint16_t cell = sim_x16_word(chip->cells, address);
+		const int worn = sim_worn_mask(chip->world, 2 * address) |
+				 sim_worn_mask(chip->world, 2 * address + 1) << 8;
 
-		if (data != SIM_X16_ERASED &&
-		    (cell | worn_mask(&chip->world->conditions, address)) != SIM_X16_ERASED) {
+		if (data != SIM_X16_ERASED && (cell | worn) != SIM_X16_ERASED) {
 			sim_violate(chip->world, now_ps,
 				    "%04XH programmed onto word %06XH, which is not erased (%04XH)",
 				    data, address, cell);

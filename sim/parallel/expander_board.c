@@ -3,8 +3,8 @@
  * at 2.7 V and above. When an input is captured is not documented: here it is at the end of the
  * byte before, from the levels that stood 450 ns earlier.
  */
-#include "sim/parallel/board.h"
 #include "sim/parallel/mcp23s17.h"
+#include "sim/parallel/x16_target.h"
 
 #define SHORTEST_PERIOD_PS SIM_NS(100)
 #define SHORTEST_LEVEL_PS SIM_NS(45) /* of SCK; also from its fall to valid SO */
@@ -38,7 +38,7 @@ struct expander_board {
 	struct sim_x16_board board;
 	struct sim_x16_mcp expanders[EXPANDER_COUNT];
 
-	/* The frame in hand, which all three follow in step. */
+	/* The frame in progress, which all three follow in step. */
 	enum phase phase;
 	uint8_t opcode;
 	uint8_t bit_count;
@@ -65,10 +65,10 @@ static struct expander_board *expanders_of(struct sim_x16_board *board)
 	return CONTAINER_OF(board, struct expander_board, board);
 }
 
-static void complain(struct expander_board *self, uint64_t now_ps, const char *complaint)
+static void violate(struct expander_board *self, uint64_t now_ps, const char *text)
 {
 	if (!self->was_faulted)
-		sim_violate(self->board.world, now_ps, "MCP23S17: %s", complaint);
+		sim_violate(self->board.world, now_ps, "MCP23S17: %s", text);
 	self->was_faulted = true;
 }
 
@@ -171,7 +171,7 @@ static void prepare_reply(struct expander_board *self, uint64_t now_ps)
 		drivers++;
 	}
 	if (drivers > 1)
-		complain(self, now_ps, "two drivers on SO");
+		violate(self, now_ps, "two drivers on SO");
 }
 
 static void give_byte(struct expander_board *self, enum expander which, uint64_t now_ps,
@@ -230,7 +230,7 @@ static void note_fall(struct expander_board *self, uint64_t now_ps)
 static void clock_rises(struct expander_board *self, uint64_t now_ps, bool si)
 {
 	if (now_ps < self->next_rise_ps)
-		complain(self, now_ps, "SCK above 10 MHz, or too soon after CS or SI changed");
+		violate(self, now_ps, "SCK above 10 MHz, or too soon after CS or SI changed");
 	note_rise(self, now_ps);
 	self->received = (uint8_t)(self->received << 1 | si);
 	self->bit_count = (uint8_t)MIN(self->bit_count + 1, 8);
@@ -239,7 +239,7 @@ static void clock_rises(struct expander_board *self, uint64_t now_ps, bool si)
 static void clock_falls(struct expander_board *self, uint64_t now_ps)
 {
 	if (now_ps < self->next_fall_ps)
-		complain(self, now_ps, "SCK high for under 45 ns");
+		violate(self, now_ps, "SCK high for under 45 ns");
 	note_fall(self, now_ps);
 	if (self->bit_count == 8)
 		take_byte(self, now_ps, self->received);
@@ -254,7 +254,7 @@ static void select_changes(struct expander_board *self, uint64_t now_ps)
 	if (is_selected)
 		self->was_faulted = false;
 	if (now_ps < self->next_select_edge_ps)
-		complain(self, now_ps, "CS held or left high for under 50 ns");
+		violate(self, now_ps, "CS held or left high for under 50 ns");
 	if (is_selected) {
 		/* Mode 3 works only once there has been a pulse on CS. */
 		const bool is_mode_3 = self->board.levels & SIM_PIN_SCK;
@@ -284,14 +284,14 @@ static void follow(struct sim_x16_board *board, uint64_t now_ps, uint16_t old_le
 	if (board->levels & SIM_PIN_CS)
 		return;
 	if ((board->outputs & ~old_outputs & SIM_PIN_SIO1) && self->phase == PHASE_READ)
-		complain(self, now_ps, "two drivers on SO");
+		violate(self, now_ps, "two drivers on SO");
 	if (changed & board->levels & SIM_PIN_SCK)
 		clock_rises(self, now_ps, old_levels & SIM_PIN_SIO0);
 	else if (changed & SIM_PIN_SCK)
 		clock_falls(self, now_ps);
 	if (changed & SIM_PIN_SIO0) {
 		if (now_ps < self->next_si_ps)
-			complain(self, now_ps, "SI held for under 10 ns");
+			violate(self, now_ps, "SI held for under 10 ns");
 		self->next_rise_ps = MAX(self->next_rise_ps, now_ps + SI_TIME_PS);
 	}
 }
@@ -303,9 +303,9 @@ static uint16_t sense(struct sim_x16_board *board, uint64_t now_ps, uint16_t sam
 
 	if ((sampled & SIM_PIN_SIO1) && self->phase == PHASE_READ) {
 		if (self->reply_is_early)
-			complain(self, now_ps, "DQ was sampled before its access time");
+			violate(self, now_ps, "DQ was sampled before its access time");
 		if (now_ps < self->so_valid_ps) {
-			complain(self, now_ps, "SO was sampled under 45 ns after SCK fell");
+			violate(self, now_ps, "SO was sampled under 45 ns after SCK fell");
 			level = !level;
 		}
 	}

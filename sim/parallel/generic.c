@@ -4,7 +4,7 @@
 #include <strings.h>
 
 #include "base/number.h"
-#include "sim/parallel/part.h"
+#include "sim/parallel/x16_part.h"
 
 #define TRAIT_LENGTH 256
 #define SMALLEST_CHIP KIB(128)
@@ -166,20 +166,20 @@ static bool parse_command_set(struct sim_x16_part *part, char *text)
 	return set != SIM_X16_SET_AMD;
 }
 
-struct trait {
+struct x16_trait {
 	const char *key;
 	bool (*parse)(struct sim_x16_part *part, char *text);
 	const char *expected;
 };
 
-static const struct trait geometry_traits[] = {
+static const struct x16_trait geometry_traits[] = {
 	{ "blocks", parse_blocks,
 	  "up to four runs of whole KiB such as 8x8K+127x64K, with at most 4096 blocks, that add "
 	  "up to a power of two from 128K to 128M" },
 	{ "size", parse_size, "a power of two from 128K to 128M, and the sum of the blocks" },
 };
 
-static const struct trait other_traits[] = {
+static const struct x16_trait other_traits[] = {
 	{ "id", parse_id, "two to four hex words, such as 0001:227e:2223:2201" },
 	{ "command-set", parse_command_set, "1 or 3" },
 	{ "buffer", parse_buffer, "0, or a power of two from 4 to 1024 bytes" },
@@ -188,10 +188,10 @@ static const struct trait other_traits[] = {
 	{ "locking", parse_locking, "instant or nonvolatile" },
 };
 
-static bool apply_traits(struct sim_x16_part *part, const char *traits, const struct trait *list,
-			 size_t count, struct nor_error *error)
+static bool apply_traits(struct sim_x16_part *part, const char *traits,
+			 const struct x16_trait *list, size_t count, struct nor_error *error)
 {
-	for (const struct trait *trait = list; trait < list + count; trait++) {
+	for (const struct x16_trait *trait = list; trait < list + count; trait++) {
 		char value[TRAIT_LENGTH];
 		char scratch[TRAIT_LENGTH];
 

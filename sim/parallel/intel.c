@@ -2,11 +2,11 @@
  * Intel's command sets (CFI 0001H and 0003H), as its J3, K3, C3 and P30 families have them in
  * common. No one part is modelled, and its data sheet was not at hand: see docs/simulator-x16.md.
  */
-#include "sim/parallel/chip.h"
+#include "sim/parallel/x16_chip.h"
 
-enum intel_opcode {
+enum intel_command {
 	INTEL_LOCK = 0x01,
-	INTEL_PROGRAM_TOO = 0x10,
+	INTEL_PROGRAM_ALTERNATE = 0x10,
 	INTEL_ERASE = 0x20,
 	INTEL_LOCK_DOWN = 0x2f,
 	INTEL_PROGRAM = 0x40,
@@ -21,7 +21,7 @@ enum intel_opcode {
 	INTEL_READ_ARRAY = 0xff,
 };
 
-enum status_bit {
+enum status_register_bit {
 	STATUS_PROGRAM_SUSPENDED = 1 << 2,
 	STATUS_ERASE_SUSPENDED = 1 << 6,
 	STATUS_READY = 1 << 7,
@@ -75,7 +75,7 @@ static bool change_instant_lock(struct sim_x16_chip *chip, const struct sim_x16_
 }
 
 /* The lock bits are flash cells: they are set one by one, and cleared all together. */
-static bool change_lasting_locks(struct sim_x16_chip *chip, const struct sim_x16_cycle *cycle)
+static bool change_nonvolatile_locks(struct sim_x16_chip *chip, const struct sim_x16_cycle *cycle)
 {
 	if (sim_x16_is_suspended(chip))
 		return false;
@@ -117,7 +117,7 @@ static void take_command(struct sim_x16_chip *chip, const struct sim_x16_cycle *
 		chip->errors = 0;
 		break;
 	case INTEL_PROGRAM:
-	case INTEL_PROGRAM_TOO:
+	case INTEL_PROGRAM_ALTERNATE:
 		set_up_write(chip, SIM_X16_STEP_PROGRAM);
 		break;
 	case INTEL_ERASE:
@@ -156,7 +156,7 @@ static bool continue_sequence(struct sim_x16_chip *chip, enum sim_x16_step step,
 	case SIM_X16_STEP_LOCK:
 		return sim_x16_part_has(&chip->part, SIM_X16_HAS_INSTANT_LOCKS)
 			       ? change_instant_lock(chip, cycle)
-			       : change_lasting_locks(chip, cycle);
+			       : change_nonvolatile_locks(chip, cycle);
 	case SIM_X16_STEP_BUFFER_COUNT:
 		return sim_x16_buffer_take_count(chip, cycle);
 	case SIM_X16_STEP_BUFFER_DATA:

@@ -1,5 +1,5 @@
 /* Erasing and suspending: SST39VF "Sector/Block-Erase" on, DS20005002D 4.5 to 4.7, and AMD's. */
-#include "sim/parallel/jedec.h"
+#include "sim/parallel/jedec_model.h"
 
 #define SUSPEND_LATENCY_PS SIM_US(20)
 /* AMD's chips wait this long after each block address for another, before they erase. */
@@ -125,7 +125,7 @@ bool sim_x16_jedec_write_while_busy(struct sim_x16_chip *chip, const struct sim_
 		erase_another_amd_block(chip, cycle);
 		return true;
 	}
-	/* Any other command in the window calls the whole erase off. */
+	/* Any other command in the window cancels the whole erase. */
 	chip->operation.work = SIM_X16_IDLE;
 	return false;
 }

@@ -22,7 +22,7 @@ enum sim_x16_mcp_register {
 struct sim_x16_mcp {
 	uint8_t registers[MCP_REGISTER_COUNT][2];
 	uint8_t pointer;
-	bool is_addressed; /* by the frame in hand */
+	bool is_addressed; /* by the frame in progress */
 };
 
 void sim_x16_mcp_reset(struct sim_x16_mcp *mcp);

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/random.h"
-#include "sim/parallel/chip.h"
+#include "sim/parallel/x16_chip.h"
 
 /* SST39VF "Data# Polling"; DS20005002D 4.8.1. */
 #define DATA_SETTLES_PS SIM_US(1)
@@ -11,9 +11,7 @@
 
 uint64_t sim_x16_time(const struct sim_x16_chip *chip, enum sim_x16_timed which)
 {
-	const struct sim_x16_duration *time = &chip->part.timing.writes[which];
-
-	return chip->world->conditions.maximum_timings ? time->maximum_ps : time->typical_ps;
+	return sim_duration_ps(chip->world, chip->part.timing.writes[which]);
 }
 
 static bool only_pauses(enum sim_x16_work work)
@@ -153,23 +151,10 @@ static void apply(struct sim_x16_chip *chip, const struct sim_x16_operation *ope
 void sim_x16_tear(struct sim_x16_chip *chip, const struct sim_x16_operation *operation)
 {
 	apply(chip, operation, true);
-	sim_x16_wear(chip);
+	sim_apply_wear(chip->world, chip->cells, 2 * (size_t)chip->part.words);
 }
 
-void sim_x16_wear(struct sim_x16_chip *chip)
-{
-	const struct sim_conditions *conditions = &chip->world->conditions;
-
-	if (!conditions->has_worn_cell || conditions->worn_offset / 2 >= chip->part.words)
-		return;
-
-	const uint8_t mask = (uint8_t)(1 << (conditions->worn_bit & 7));
-	uint8_t *cell = &chip->cells[conditions->worn_offset];
-
-	*cell = (uint8_t)((*cell & ~mask) | (conditions->worn_level ? mask : 0));
-}
-
-/* Whether the operation in hand needs the worn cell to take the level that it cannot. */
+/* Whether the operation in progress needs the worn cell to take the level that it cannot. */
 static bool meets_worn_cell(const struct sim_x16_chip *chip)
 {
 	const struct sim_conditions *conditions = &chip->world->conditions;
@@ -188,7 +173,7 @@ static void finish(struct sim_x16_chip *chip)
 	const struct sim_x16_operation *operation = &chip->operation;
 
 	apply(chip, operation, false);
-	sim_x16_wear(chip);
+	sim_apply_wear(chip->world, chip->cells, 2 * (size_t)chip->part.words);
 	switch (chip->part.family.dialect) {
 	case SIM_X16_AMD:
 		if (meets_worn_cell(chip))

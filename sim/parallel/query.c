@@ -2,7 +2,7 @@
  * The CFI table that a simulated part serves: JEDEC JESD68, with the SST39VF data sheet's Tables 7
  * to 11, DS20005002D Tables 5-4 to 5-7, and AMD's and Intel's primary extended tables.
  */
-#include "sim/parallel/part.h"
+#include "sim/parallel/x16_part.h"
 
 enum query_address {
 	QUERY_SIGNATURE = 0x10,
@@ -73,28 +73,30 @@ static void put_region(struct sim_x16_part *part, size_t index, uint32_t count, 
 	put_pair(part, address + 2, words / REGION_UNIT_WORDS);
 }
 
-static void list_both_views(struct sim_x16_part *part, enum sim_x16_listing listing)
+static void list_both_views(struct sim_x16_part *part)
 {
 	const uint32_t sector_words = part->family.sector_words;
 	const uint32_t block_words = sim_x16_part_block(part, part->words / 2).words;
 
 	put(part, QUERY_REGION_COUNT, 2);
 	put_region(part, 0, part->words / sector_words,
-		   listing == SIM_X16_LISTS_SECTORS_AS_BLOCKS ? block_words : sector_words);
+		   part->family.listing == SIM_X16_LISTS_SECTORS_AS_BLOCKS ? block_words
+									   : sector_words);
 	put_region(part, 1, part->words / block_words, block_words);
 }
 
 /* Intel lists regions in address order, and the others from the boot end. */
-static void list_blocks(struct sim_x16_part *part, enum sim_x16_listing listing)
+static void list_blocks(struct sim_x16_part *part)
 {
 	const bool reversed = part->top_boot && part->family.dialect != SIM_X16_INTEL;
 	const unsigned last = part->region_count - 1;
 
-	put(part, QUERY_REGION_COUNT, part->region_count + (listing != SIM_X16_LISTS_BLOCKS));
+	put(part, QUERY_REGION_COUNT,
+	    part->region_count + (part->family.listing != SIM_X16_LISTS_BLOCKS));
 	for (unsigned i = 0; i <= last; i++) {
 		struct sim_x16_region region = part->regions[reversed ? last - i : i];
 
-		if (i == last && listing == SIM_X16_LISTS_ONE_BLOCK_MORE)
+		if (i == last && part->family.listing == SIM_X16_LISTS_ONE_BLOCK_MORE)
 			region.count++;
 		put_region(part, i, region.count, region.words);
 	}
@@ -149,7 +151,7 @@ static void put_intel_primary(struct sim_x16_part *part)
 	put(part, INTEL_BEST_SUPPLY, VOLTS_3_3);
 }
 
-void sim_x16_query_build(struct sim_x16_part *part, enum sim_x16_listing listing)
+void sim_x16_query_build(struct sim_x16_part *part)
 {
 	enum {
 		VOLTS_2_7 = 0x27,
@@ -172,27 +174,27 @@ void sim_x16_query_build(struct sim_x16_part *part, enum sim_x16_listing listing
 	put(part, QUERY_SIZE, size_code(part->words));
 	put(part, QUERY_INTERFACE, X16_ONLY);
 	put(part, QUERY_BUFFER, size_code(part->family.buffer_words));
-	if (listing == SIM_X16_LISTS_BOTH_VIEWS || listing == SIM_X16_LISTS_SECTORS_AS_BLOCKS)
-		list_both_views(part, listing);
+	if (part->family.listing == SIM_X16_LISTS_BOTH_VIEWS ||
+	    part->family.listing == SIM_X16_LISTS_SECTORS_AS_BLOCKS)
+		list_both_views(part);
 	else
-		list_blocks(part, listing);
+		list_blocks(part);
 	if (put_primary[part->family.dialect]) {
 		put_pair(part, QUERY_PRIMARY_POINTER, QUERY_PRIMARY);
 		put_primary[part->family.dialect](part);
 	}
 }
 
-void sim_x16_query_adopt_times(struct sim_x16_part *part)
+void sim_x16_query_apply_times(struct sim_x16_part *part)
 {
 	for (size_t i = 0; i < SIM_X16_TIME_COUNT; i++) {
-		struct sim_x16_duration *time = &part->timing.writes[i];
+		struct sim_duration *time = &part->timing.writes[i];
 		uint8_t typical = (uint8_t)sim_x16_word(part->query, QUERY_TIMES + i);
 		uint8_t factor =
 			(uint8_t)sim_x16_word(part->query, QUERY_TIMES + SIM_X16_TIME_COUNT + i);
 
 		if (typical == 0 && i == SIM_X16_TIME_CHIP_ERASE) {
-			const struct sim_x16_duration *block =
-				&part->timing.writes[SIM_X16_TIME_ERASE];
+			const struct sim_duration *block = &part->timing.writes[SIM_X16_TIME_ERASE];
 
 			time->typical_ps =
 				MIN(block->typical_ps, LONGEST_BLOCK_PS) * part->block_count;

@@ -4,7 +4,7 @@
  */
 #include <string.h>
 
-#include "sim/parallel/jedec.h"
+#include "sim/parallel/jedec_model.h"
 
 #define SECID_STATUS_ADDRESS 0xff
 #define SECID_STATUS_OPEN (1 << 3)
@@ -87,7 +87,7 @@ static void change_nvpbs(struct sim_x16_chip *chip, enum sim_x16_work work,
 		sim_x16_begin(chip, work, cycle, duration_ps);
 }
 
-void sim_x16_lock_for_good(struct sim_x16_chip *chip, const struct sim_x16_cycle *cycle)
+void sim_x16_lock_permanently(struct sim_x16_chip *chip, const struct sim_x16_cycle *cycle)
 {
 	if (chip->part.family.dialect == SIM_X16_SST39) {
 		program_psr(chip, cycle, (uint16_t)~SIM_X16_PSR_SECID_OPEN);

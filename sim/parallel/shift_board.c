@@ -4,7 +4,7 @@
  * for the LVC and LV-A parts at 3.3 V.
  */
 #include "base/random.h"
-#include "sim/parallel/board.h"
+#include "sim/parallel/x16_target.h"
 
 enum shift_pin {
 	PIN_CLOCK = 1 << 0,
@@ -30,7 +30,7 @@ enum shift_pin {
 #define DELAY_595_PS SIM_NS(7)
 #define DELAY_165_PS SIM_NS(20)
 
-struct shift_board {
+struct shift_model {
 	struct sim_x16_board board;
 	uint64_t stages;  /* of the 595s */
 	uint64_t latched; /* their output registers */
@@ -40,9 +40,9 @@ struct shift_board {
 	uint64_t output_valid_ps;
 };
 
-static struct shift_board *shift_of(struct sim_x16_board *board)
+static struct shift_model *shift_of(struct sim_x16_board *board)
 {
-	return CONTAINER_OF(board, struct shift_board, board);
+	return CONTAINER_OF(board, struct shift_model, board);
 }
 
 static uint64_t control_lines(unsigned pins)
@@ -53,7 +53,7 @@ static uint64_t control_lines(unsigned pins)
 		(pins & PIN_WP ? SIM_X16_WP : 0) | (pins & PIN_READY ? SIM_X16_READY : 0));
 }
 
-static void drive_socket(struct shift_board *shift, uint64_t now_ps, bool drives_data)
+static void drive_socket(struct shift_model *shift, uint64_t now_ps, bool drives_data)
 {
 	const uint64_t data = shift->latched >> CHAIN_DATA_SHIFT << SIM_LINE_DQ0;
 	const struct sim_x16_lines lines = {
@@ -70,7 +70,7 @@ static void drive_socket(struct shift_board *shift, uint64_t now_ps, bool drives
 /* None of the seven has a power-on reset. */
 static void power_up(struct sim_x16_board *board, uint64_t now_ps)
 {
-	struct shift_board *shift = shift_of(board);
+	struct shift_model *shift = shift_of(board);
 
 	shift->stages = random_next(&board->world->random) & CHAIN_MASK;
 	shift->latched = random_next(&board->world->random) & CHAIN_MASK;
@@ -79,7 +79,7 @@ static void power_up(struct sim_x16_board *board, uint64_t now_ps)
 	drive_socket(shift, now_ps, !(board->levels & PIN_DRIVE));
 }
 
-static void load_165s(struct shift_board *shift, uint64_t now_ps)
+static void load_165s(struct shift_model *shift, uint64_t now_ps)
 {
 	bool is_early;
 
@@ -88,14 +88,14 @@ static void load_165s(struct shift_board *shift, uint64_t now_ps)
 	shift->early = is_early ? UINT16_MAX : 0;
 }
 
-static void note_clock(struct shift_board *shift, uint64_t rise_ps)
+static void note_clock(struct shift_model *shift, uint64_t rise_ps)
 {
 	shift->next_clock_ps = rise_ps + SHORTEST_PERIOD_PS;
 	shift->output_valid_ps = rise_ps + DELAY_165_PS;
 }
 
 /* The serial input of the 165s is tied low. While LATCH is low they load, and do not shift. */
-static void shift_in(struct shift_board *shift, unsigned bits, unsigned count, bool latch_is_high)
+static void shift_in(struct shift_model *shift, unsigned bits, unsigned count, bool latch_is_high)
 {
 	shift->stages = (shift->stages << count | bits) & CHAIN_MASK;
 	if (latch_is_high) {
@@ -108,7 +108,7 @@ static void shift_in(struct shift_board *shift, unsigned bits, unsigned count, b
 static void follow(struct sim_x16_board *board, uint64_t now_ps, uint16_t old_levels,
 		   uint16_t old_outputs)
 {
-	struct shift_board *shift = shift_of(board);
+	struct shift_model *shift = shift_of(board);
 	const unsigned changed = board->levels ^ old_levels;
 	const unsigned risen = changed & board->levels;
 	const uint64_t old_stages = shift->stages;
@@ -129,7 +129,7 @@ static void follow(struct sim_x16_board *board, uint64_t now_ps, uint16_t old_le
 		drive_socket(shift, now_ps + DELAY_595_PS, !(board->levels & PIN_DRIVE));
 }
 
-static bool serial_output(struct shift_board *shift, uint64_t now_ps, bool is_sampled)
+static bool serial_output(struct shift_model *shift, uint64_t now_ps, bool is_sampled)
 {
 	if (!(shift->board.levels & PIN_LATCH))
 		load_165s(shift, now_ps);
@@ -163,7 +163,7 @@ static uint16_t sense(struct sim_x16_board *board, uint64_t now_ps, uint16_t sam
 
 static size_t burst(struct sim_x16_board *board, const struct sim_burst *bytes)
 {
-	struct shift_board *shift = shift_of(board);
+	struct shift_model *shift = shift_of(board);
 	const bool latch_is_high = board->levels & PIN_LATCH;
 	/* With nothing to read, only as many bytes matter as the chain holds. */
 	const size_t first = bytes->in ? 0 : bytes->length - MIN(bytes->length, CHAIN_BYTES);
@@ -185,7 +185,7 @@ static size_t burst(struct sim_x16_board *board, const struct sim_burst *bytes)
 
 static void archive_shift(struct sim_x16_board *board, struct sim_archive *archive)
 {
-	struct shift_board *shift = shift_of(board);
+	struct shift_model *shift = shift_of(board);
 
 	SIM_ARCHIVE(archive, "stages", shift->stages, CHAIN_MASK);
 	SIM_ARCHIVE(archive, "latched", shift->latched, CHAIN_MASK);
@@ -201,7 +201,7 @@ static const char *const pin_names[] = {
 
 const struct sim_x16_board_kind sim_x16_shift_board = {
 	.name = "shift",
-	.size = sizeof(struct shift_board),
+	.size = sizeof(struct shift_model),
 	.pin_names = pin_names,
 	.power_up = power_up,
 	.follow = follow,

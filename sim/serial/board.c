@@ -6,9 +6,9 @@
 #include <string.h>
 #include <strings.h>
 
-#include "sim/serial/chip.h"
-#include "sim/serial/generic.h"
-#include "sim/serial/sst26.h"
+#include "sim/serial/generic_model.h"
+#include "sim/serial/spi_chip.h"
+#include "sim/serial/sst26_model.h"
 #include "sim/trace.h"
 
 #define LINE_COUNT 4
@@ -16,10 +16,10 @@
 /* A chip's output takes this long to turn on, in which the adapter can still let go. */
 #define TURNAROUND_PS SIM_NS(8)
 
-struct board {
+struct spi_board {
 	struct sim_target target;
 	struct sim_world *world;
-	struct spi_chip *chip;
+	struct sim_spi_chip *chip;
 	struct sim_drive drive;
 	uint8_t contested_lines;
 	bool contest_reported;
@@ -27,15 +27,15 @@ struct board {
 };
 
 /* The data lines, resolved. */
-struct wires {
+struct resolved_lines {
 	uint8_t at_socket;
 	uint8_t at_adapter;
 	uint8_t contested;
 };
 
-static struct board *board_of(struct sim_target *target)
+static struct spi_board *board_of(struct sim_target *target)
 {
-	return CONTAINER_OF(target, struct board, target);
+	return CONTAINER_OF(target, struct spi_board, target);
 }
 
 static uint8_t lines_of_pins(unsigned pins)
@@ -49,7 +49,7 @@ static uint16_t pins_of_lines(unsigned lines)
 	return (uint16_t)((lines & (SPI_SI | SPI_SO)) << 1 | (lines & QUAD_LINES) << 2);
 }
 
-static uint16_t adapter_levels(const struct board *board)
+static uint16_t adapter_levels(const struct spi_board *board)
 {
 	return (uint16_t)(board->drive.levels | ~board->drive.outputs);
 }
@@ -103,10 +103,10 @@ static uint8_t wired_lines(const struct sim_conditions *conditions)
 	return conditions->quad_unwired ? SPI_SI | SPI_SO : SPI_ALL_LINES;
 }
 
-static struct wires resolve(const struct board *board)
+static struct resolved_lines resolve(const struct spi_board *board)
 {
 	const struct sim_conditions *conditions = &board->world->conditions;
-	const struct spi_chip *chip = board->chip;
+	const struct sim_spi_chip *chip = board->chip;
 	uint8_t unwired = SPI_ALL_LINES & ~wired_lines(conditions);
 	uint8_t own = lines_of_pins(adapter_levels(board));
 	uint8_t outputs = lines_of_pins(board->drive.outputs) & ~unwired;
@@ -117,14 +117,14 @@ static struct wires resolve(const struct board *board)
 	if (conditions->wp_grounded)
 		lines &= (uint8_t)~SPI_WP;
 	lines = apply_faults(conditions, lines);
-	return (struct wires){
+	return (struct resolved_lines){
 		.at_socket = lines,
 		.at_adapter = (cross(conditions, lines, true) & ~unwired) | (own & unwired),
 		.contested = cross(conditions, outputs, false) & chip_outputs,
 	};
 }
 
-static void report_contest(struct board *board, uint64_t now_ps)
+static void report_contention(struct spi_board *board, uint64_t now_ps)
 {
 	if (!board->contested_lines || board->contest_reported ||
 	    now_ps - board->contested_since_ps <= TURNAROUND_PS)
@@ -135,7 +135,7 @@ static void report_contest(struct board *board, uint64_t now_ps)
 		    ffs(board->contested_lines) - 1);
 }
 
-static void record(const struct board *board, uint64_t now_ps, struct spi_levels levels)
+static void record(const struct spi_board *board, uint64_t now_ps, struct sim_spi_levels levels)
 {
 	struct sim_trace *trace = board->world->trace;
 
@@ -146,21 +146,21 @@ static void record(const struct board *board, uint64_t now_ps, struct spi_levels
 }
 
 /* Lets the chip see the adapter's pins, and returns the wires once it has answered. */
-static struct wires propagate(struct board *board, uint64_t now_ps)
+static struct resolved_lines propagate(struct spi_board *board, uint64_t now_ps)
 {
-	struct wires wires = resolve(board);
-	struct spi_levels levels = {
+	struct resolved_lines wires = resolve(board);
+	struct sim_spi_levels levels = {
 		.select_high = adapter_levels(board) & SIM_PIN_CS,
 		.clock_high = adapter_levels(board) & SIM_PIN_SCK,
 		.lines = wires.at_socket,
 	};
 	bool was_driving = board->chip->pins.driven_lines;
 
-	report_contest(board, now_ps);
+	report_contention(board, now_ps);
 	if (board->world->conditions.socket_empty)
-		spi_pins_lose_frame(board->chip, levels);
+		sim_spi_pins_lose_frame(board->chip, levels);
 	else
-		spi_pins_apply(board->chip, now_ps, levels);
+		sim_spi_pins_apply(board->chip, now_ps, levels);
 	if (was_driving || board->chip->pins.driven_lines)
 		wires = resolve(board);
 	if (!board->contested_lines) {
@@ -176,7 +176,7 @@ static struct wires propagate(struct board *board, uint64_t now_ps)
 
 static void board_drive(struct sim_target *target, uint64_t now_ps, struct sim_drive drive)
 {
-	struct board *board = board_of(target);
+	struct spi_board *board = board_of(target);
 
 	board->drive = drive;
 	propagate(board, now_ps);
@@ -184,12 +184,13 @@ static void board_drive(struct sim_target *target, uint64_t now_ps, struct sim_d
 
 static uint16_t board_sense(struct sim_target *target, uint64_t now_ps, uint16_t sampled)
 {
-	struct board *board = board_of(target);
+	struct spi_board *board = board_of(target);
 	const struct sim_conditions *conditions = &board->world->conditions;
-	struct wires wires = propagate(board, now_ps);
+	struct resolved_lines wires = propagate(board, now_ps);
 
-	spi_pins_sample(board->chip, now_ps,
-			cross(conditions, lines_of_pins(sampled) & wired_lines(conditions), false));
+	sim_spi_pins_sample(
+		board->chip, now_ps,
+		cross(conditions, lines_of_pins(sampled) & wired_lines(conditions), false));
 	return (adapter_levels(board) & ~pins_of_lines(SPI_ALL_LINES)) |
 	       pins_of_lines(wires.at_adapter);
 }
@@ -197,7 +198,7 @@ static uint16_t board_sense(struct sim_target *target, uint64_t now_ps, uint16_t
 /* The byte that is read from lines that do not move. */
 static uint8_t steady_byte(uint8_t lines, uint8_t lanes)
 {
-	unsigned bits = lanes == 1 ? !!(lines & SPI_SO) : lines & spi_lines_in(lanes);
+	unsigned bits = lanes == 1 ? !!(lines & SPI_SO) : lines & sim_spi_lines_in(lanes);
 
 	for (unsigned width = lanes; width < 8; width *= 2)
 		bits |= bits << width;
@@ -205,10 +206,10 @@ static uint8_t steady_byte(uint8_t lines, uint8_t lanes)
 }
 
 /* Whether the burst's lines join adapter and chip cleanly, and in the direction of the phase. */
-static bool carries_data(const struct board *board, const struct sim_burst *burst)
+static bool carries_data(const struct spi_board *board, const struct sim_burst *burst)
 {
 	const struct sim_conditions *conditions = &board->world->conditions;
-	uint8_t inputs = spi_lines_in(burst->lanes);
+	uint8_t inputs = sim_spi_lines_in(burst->lanes);
 
 	if (burst->lanes == 4 && (conditions->quad_unwired || conditions->wp_grounded))
 		return false;
@@ -221,27 +222,27 @@ static bool carries_data(const struct board *board, const struct sim_burst *burs
 /* Opcodes and addresses are a few bytes a frame, so they are left to the edges. */
 static size_t board_burst(struct sim_target *target, const struct sim_burst *burst)
 {
-	struct board *board = board_of(target);
-	const struct spi_frame *frame = &board->chip->frame;
+	struct spi_board *board = board_of(target);
+	const struct sim_spi_frame *frame = &board->chip->frame;
 
 	if (board->world->trace || board->world->conditions.line_fault_count || !burst->length ||
 	    (adapter_levels(board) & SIM_PIN_SCK) || (burst->lanes > 1 && burst->in && burst->out))
 		return 0;
 
-	struct wires wires = propagate(board, burst->start_ps);
+	struct resolved_lines wires = propagate(board, burst->start_ps);
 
 	if (frame->phase > SPI_PHASE_IGNORING &&
-	    !(carries_data(board, burst) && spi_pins_burst(board->chip, burst)))
+	    !(carries_data(board, burst) && sim_spi_pins_burst(board->chip, burst)))
 		return 0;
 	if (burst->in && frame->phase != SPI_PHASE_DATA_OUT)
 		memset(burst->in, steady_byte(wires.at_adapter, burst->lanes), burst->length);
 	if (burst->out) {
-		uint16_t pins = pins_of_lines(spi_lines_in(burst->lanes));
+		uint16_t pins = pins_of_lines(sim_spi_lines_in(burst->lanes));
 
 		board->drive.levels = (board->drive.levels & ~pins) |
 				      (pins_of_lines(burst->out[burst->length - 1]) & pins);
 	}
-	propagate(board, spi_burst_end_ps(burst, burst->length));
+	propagate(board, sim_spi_burst_end_ps(burst, burst->length));
 	return burst->length;
 }
 
@@ -254,25 +255,25 @@ static uint64_t board_next_change_ps(struct sim_target *target, uint64_t now_ps)
 
 static void board_power_cycle(struct sim_target *target, uint64_t now_ps)
 {
-	struct board *board = board_of(target);
+	struct spi_board *board = board_of(target);
 
-	spi_chip_power_cycle(board->chip, now_ps);
+	sim_spi_chip_power_cycle(board->chip, now_ps);
 	propagate(board, now_ps);
 }
 
 static void board_swap_chip(struct sim_target *target, uint64_t now_ps, uint64_t seed)
 {
-	struct board *board = board_of(target);
+	struct spi_board *board = board_of(target);
 
-	spi_chip_replace(board->chip, seed);
+	sim_spi_chip_replace(board->chip, seed);
 	propagate(board, now_ps);
 }
 
 static uint8_t *board_array(struct sim_target *target, uint64_t now_ps, size_t *size)
 {
-	struct spi_chip *chip = board_of(target)->chip;
+	struct sim_spi_chip *chip = board_of(target)->chip;
 
-	spi_cells_settle(chip, now_ps);
+	sim_spi_cells_settle(chip, now_ps);
 	*size = chip->size;
 	return chip->cells;
 }
@@ -280,7 +281,7 @@ static uint8_t *board_array(struct sim_target *target, uint64_t now_ps, size_t *
 static void board_begin_trace(struct sim_target *target, uint64_t now_ps)
 {
 	static const char *const names[] = { "SCK", "CS", "SIO0", "SIO1", "SIO2", "SIO3" };
-	struct board *board = board_of(target);
+	struct spi_board *board = board_of(target);
 
 	for (size_t i = 0; i < ARRAY_LEN(names); i++)
 		sim_trace_declare(board->world->trace, names[i]);
@@ -289,21 +290,21 @@ static void board_begin_trace(struct sim_target *target, uint64_t now_ps)
 
 static void board_archive(struct sim_target *target, struct sim_archive *archive)
 {
-	struct board *board = board_of(target);
+	struct spi_board *board = board_of(target);
 
 	SIM_ARCHIVE(archive, "levels", board->drive.levels, UINT16_MAX);
 	SIM_ARCHIVE(archive, "outputs", board->drive.outputs, UINT16_MAX);
 	SIM_ARCHIVE(archive, "contested_lines", board->contested_lines, SPI_ALL_LINES);
 	SIM_ARCHIVE(archive, "contest_reported", board->contest_reported, true);
 	SIM_ARCHIVE(archive, "contested_since_ps", board->contested_since_ps, UINT64_MAX);
-	spi_chip_archive(board->chip, archive);
+	sim_spi_chip_archive(board->chip, archive);
 }
 
 static void board_free(struct sim_target *target)
 {
-	struct board *board = board_of(target);
+	struct spi_board *board = board_of(target);
 
-	spi_chip_free(board->chip);
+	sim_spi_chip_free(board->chip);
 	free(board);
 }
 
@@ -322,35 +323,34 @@ static const struct sim_target_ops board_ops = {
 
 const char *sim_serial_part_name(size_t index)
 {
-	if (index < sst26_part_count)
-		return sst26_parts[index].name;
-	return index == sst26_part_count ? GENERIC_SPI_NAME : NULL;
+	if (index < sim_sst26_part_count)
+		return sim_sst26_parts[index].name;
+	return index == sim_sst26_part_count ? GENERIC_SPI_NAME : NULL;
 }
 
-static struct spi_chip *new_chip(const struct sim_recipe *recipe, struct nor_error *error)
+static struct sim_spi_chip *new_chip(const struct sim_recipe *recipe, struct nor_error *error)
 {
-	for (size_t i = 0; i < sst26_part_count; i++)
-		if (!strcmp(recipe->chip, sst26_parts[i].name))
-			return sst26_new(&sst26_parts[i], recipe, error);
-	return generic_spi_new(recipe, error);
+	for (size_t i = 0; i < sim_sst26_part_count; i++)
+		if (!strcmp(recipe->chip, sim_sst26_parts[i].name))
+			return sim_sst26_new(&sim_sst26_parts[i], recipe, error);
+	return sim_generic_new(recipe, error);
 }
 
 struct sim_target *sim_serial_target_new(struct sim_world *world, const struct sim_recipe *recipe,
 					 struct nor_error *error)
 {
-	struct spi_chip *chip = new_chip(recipe, error);
+	struct sim_spi_chip *chip = new_chip(recipe, error);
 
 	if (!chip)
 		return NULL;
 
-	struct board *board = malloc(sizeof(*board));
+	struct spi_board *board = sim_allocate(sizeof(*board), error);
 
 	if (!board) {
-		spi_chip_free(chip);
-		spi_fail_for_memory(error);
+		sim_spi_chip_free(chip);
 		return NULL;
 	}
 	chip->world = world;
-	*board = (struct board){ .target.ops = &board_ops, .world = world, .chip = chip };
+	*board = (struct spi_board){ .target.ops = &board_ops, .world = world, .chip = chip };
 	return &board->target;
 }

@@ -6,50 +6,29 @@
 #include <string.h>
 
 #include "base/random.h"
-#include "sim/serial/chip.h"
+#include "sim/serial/spi_chip.h"
 
-static bool changes_cells(enum spi_write_kind kind)
+static bool changes_cells(enum sim_spi_write_kind kind)
 {
 	return kind != SPI_IDLE && kind != SPI_SETTLING;
 }
 
-static bool is_erase(enum spi_write_kind kind)
+static bool is_erase(enum sim_spi_write_kind kind)
 {
 	return kind == SPI_ERASING || kind == SPI_ERASING_CHIP;
 }
 
-/* The bit of the byte at `offset` that is worn out, or 0. */
-static uint8_t worn_mask(const struct spi_chip *chip, uint32_t offset)
+uint64_t sim_spi_cells_ready_ps(const struct sim_spi_chip *chip)
 {
-	const struct sim_conditions *conditions = &chip->world->conditions;
-
-	if (!conditions->has_worn_cell || offset != conditions->worn_offset || offset >= chip->size)
-		return 0;
-	return (uint8_t)(1U << conditions->worn_bit % 8);
-}
-
-static void apply_wear(struct spi_chip *chip)
-{
-	uint32_t offset = chip->world->conditions.worn_offset;
-	uint8_t mask = worn_mask(chip, offset);
-
-	if (mask && chip->world->conditions.worn_level)
-		chip->cells[offset] |= mask;
-	else if (mask)
-		chip->cells[offset] &= (uint8_t)~mask;
-}
-
-uint64_t spi_cells_ready_ps(const struct spi_chip *chip)
-{
-	if (!spi_is_busy(chip) ||
+	if (!sim_spi_is_busy(chip) ||
 	    (chip->world->conditions.stays_busy && changes_cells(chip->active.kind)))
 		return SIM_NEVER;
 	return chip->active.time_ps;
 }
 
-static void finish_write(struct spi_chip *chip)
+static void finish_write(struct sim_spi_chip *chip)
 {
-	struct spi_write *write = &chip->active;
+	struct sim_spi_write *write = &chip->active;
 	uint8_t *cells = chip->cells + write->range.offset;
 
 	if (is_erase(write->kind))
@@ -61,33 +40,33 @@ static void finish_write(struct spi_chip *chip)
 	chip->write_enabled = false;
 }
 
-void spi_cells_settle(struct spi_chip *chip, uint64_t now_ps)
+void sim_spi_cells_settle(struct sim_spi_chip *chip, uint64_t now_ps)
 {
-	if (now_ps >= spi_cells_ready_ps(chip))
+	if (now_ps >= sim_spi_cells_ready_ps(chip))
 		finish_write(chip);
-	apply_wear(chip);
+	sim_apply_wear(chip->world, chip->cells, chip->size);
 }
 
-/* Each bit that the write would change has changed, or not, by the toss of a coin. */
-static void tear(struct spi_chip *chip, const struct spi_write *write)
+/* Each bit that the write would change has changed, or not, at random. */
+static void tear(struct sim_spi_chip *chip, const struct sim_spi_write *write)
 {
 	uint8_t *cells = chip->cells + write->range.offset;
-	uint64_t coins = 0;
+	uint64_t bits = 0;
 
 	if (!changes_cells(write->kind))
 		return;
-	for (uint32_t at = 0; at < write->range.length; at++, coins >>= 8) {
-		if (at % sizeof(coins) == 0)
-			coins = random_next(&chip->world->random);
+	for (uint32_t at = 0; at < write->range.length; at++, bits >>= 8) {
+		if (at % sizeof(bits) == 0)
+			bits = random_next(&chip->world->random);
 		if (is_erase(write->kind))
-			cells[at] |= (uint8_t)coins;
+			cells[at] |= (uint8_t)bits;
 		else
-			cells[at] &= (uint8_t)(write->data[at] | coins);
+			cells[at] &= (uint8_t)(write->data[at] | bits);
 	}
-	apply_wear(chip);
+	sim_apply_wear(chip->world, chip->cells, chip->size);
 }
 
-void spi_cells_abort(struct spi_chip *chip)
+void sim_spi_cells_abort(struct sim_spi_chip *chip)
 {
 	tear(chip, &chip->active);
 	chip->active.kind = SPI_IDLE;
@@ -95,36 +74,36 @@ void spi_cells_abort(struct spi_chip *chip)
 	chip->suspended.kind = SPI_IDLE;
 }
 
-static void start_write(struct spi_chip *chip, uint64_t now_ps, enum spi_write_kind kind,
-			struct spi_range range, struct spi_duration duration)
+static void start_write(struct sim_spi_chip *chip, uint64_t now_ps, enum sim_spi_write_kind kind,
+			struct sim_spi_range range, struct sim_duration duration)
 {
 	chip->active.kind = kind;
 	chip->active.range = range;
-	chip->active.time_ps =
-		now_ps + (chip->world->conditions.maximum_timings ? duration.maximum_ps
-								  : duration.typical_ps);
+	chip->active.time_ps = now_ps + sim_duration_ps(chip->world, duration);
 }
 
-void spi_cells_stay_busy(struct spi_chip *chip, uint64_t now_ps, struct spi_duration duration)
+void sim_spi_cells_stay_busy(struct sim_spi_chip *chip, uint64_t now_ps,
+			     struct sim_duration duration)
 {
-	start_write(chip, now_ps, SPI_SETTLING, (struct spi_range){ 0 }, duration);
+	start_write(chip, now_ps, SPI_SETTLING, (struct sim_spi_range){ 0 }, duration);
 }
 
 /* 5.23, 5.24: a suspended erase allows programs elsewhere, and a suspended program erases. */
-static bool may_write(const struct spi_chip *chip, enum spi_write_kind kind, struct spi_range range)
+static bool may_write(const struct sim_spi_chip *chip, enum sim_spi_write_kind kind,
+		      struct sim_spi_range range)
 {
-	const struct spi_write *suspended = &chip->suspended;
+	const struct sim_spi_write *suspended = &chip->suspended;
 
 	if (suspended->kind != SPI_IDLE &&
-	    (suspended->kind == kind || spi_ranges_overlap(suspended->range, range)))
+	    (suspended->kind == kind || sim_spi_ranges_overlap(suspended->range, range)))
 		return false;
 	return chip->write_enabled && range.length && !chip->family->is_write_locked(chip, range);
 }
 
 /* The security ID cannot be erased, so there a byte may be programmed again to clear more bits. */
-static void check_program(struct spi_chip *chip, uint64_t now_ps, struct spi_range page)
+static void check_program(struct sim_spi_chip *chip, uint64_t now_ps, struct sim_spi_range page)
 {
-	const struct spi_frame *frame = &chip->frame;
+	const struct sim_spi_frame *frame = &chip->frame;
 	bool in_array = page.offset < chip->size;
 	uint32_t first = frame->address % page.length;
 
@@ -138,7 +117,7 @@ static void check_program(struct spi_chip *chip, uint64_t now_ps, struct spi_ran
 
 		if (wanted == SPI_ERASED || old == SPI_ERASED)
 			continue;
-		if (in_array ? (old | worn_mask(chip, page.offset + at)) != SPI_ERASED
+		if (in_array ? (old | sim_worn_mask(chip->world, page.offset + at)) != SPI_ERASED
 			     : (wanted & old) != wanted) {
 			sim_violate(chip->world, now_ps,
 				    "%02XH was programmed at %06XH, "
@@ -149,19 +128,20 @@ static void check_program(struct spi_chip *chip, uint64_t now_ps, struct spi_ran
 	}
 }
 
-static void start_program(struct spi_chip *chip, uint64_t now_ps, enum spi_write_kind kind,
-			  struct spi_range page, struct spi_duration duration)
+static void start_program(struct sim_spi_chip *chip, uint64_t now_ps, enum sim_spi_write_kind kind,
+			  struct sim_spi_range page, struct sim_duration duration)
 {
 	check_program(chip, now_ps, page);
 	memcpy(chip->active.data, chip->frame.data, page.length);
 	start_write(chip, now_ps, kind, page, duration);
 }
 
-void spi_cells_program(struct spi_chip *chip, uint64_t now_ps)
+void sim_spi_cells_program(struct sim_spi_chip *chip, uint64_t now_ps)
 {
-	struct spi_range page = spi_unit_at(chip->frame.address % chip->size, chip->page_size);
+	struct sim_spi_range page =
+		sim_spi_unit_at(chip->frame.address % chip->size, chip->page_size);
 	uint64_t length = MIN(chip->frame.data_count, chip->page_size);
-	struct spi_duration duration = chip->timings.program;
+	struct sim_duration duration = chip->timings.program;
 
 	if (!may_write(chip, SPI_PROGRAMMING, page))
 		return;
@@ -171,19 +151,19 @@ void spi_cells_program(struct spi_chip *chip, uint64_t now_ps)
 	chip->world->counters.array_bytes_programmed += length;
 }
 
-void spi_cells_program_security_id(struct spi_chip *chip, uint64_t now_ps,
-				   struct spi_duration duration)
+void sim_spi_cells_program_security_id(struct sim_spi_chip *chip, uint64_t now_ps,
+				       struct sim_duration duration)
 {
 	uint32_t offset = chip->size + chip->frame.address % chip->security_id_size;
 
 	start_program(chip, now_ps, SPI_PROGRAMMING_SECURITY_ID,
-		      spi_unit_at(offset, chip->page_size), duration);
+		      sim_spi_unit_at(offset, chip->page_size), duration);
 }
 
-void spi_cells_erase(struct spi_chip *chip, uint64_t now_ps)
+void sim_spi_cells_erase(struct sim_spi_chip *chip, uint64_t now_ps)
 {
-	struct spi_erase erase = chip->family->find_erase(chip, chip->frame.instruction.opcode,
-							  chip->frame.address % chip->size);
+	struct sim_spi_erase erase = chip->family->find_erase(chip, chip->frame.instruction.opcode,
+							      chip->frame.address % chip->size);
 
 	if (!may_write(chip, SPI_ERASING, erase.range))
 		return;
@@ -195,9 +175,9 @@ void spi_cells_erase(struct spi_chip *chip, uint64_t now_ps)
 }
 
 /* A read lock stops it too, in SST's model. */
-void spi_cells_erase_chip(struct spi_chip *chip, uint64_t now_ps)
+void sim_spi_cells_erase_chip(struct sim_spi_chip *chip, uint64_t now_ps)
 {
-	struct spi_range whole = { .length = chip->size };
+	struct sim_spi_range whole = { .length = chip->size };
 
 	if (!may_write(chip, SPI_ERASING_CHIP, whole))
 		return;
@@ -209,11 +189,11 @@ void spi_cells_erase_chip(struct spi_chip *chip, uint64_t now_ps)
 	chip->world->counters.chip_erases++;
 }
 
-void spi_cells_suspend(struct spi_chip *chip, uint64_t now_ps)
+void sim_spi_cells_suspend(struct sim_spi_chip *chip, uint64_t now_ps)
 {
 	uint64_t latency_ps = chip->timings.suspend_ps;
 
-	chip->write_enabled = chip->write_enabled && spi_is_busy(chip);
+	chip->write_enabled = chip->write_enabled && sim_spi_is_busy(chip);
 	if (chip->suspended.kind != SPI_IDLE ||
 	    (chip->active.kind != SPI_PROGRAMMING && chip->active.kind != SPI_ERASING))
 		return;
@@ -227,10 +207,10 @@ void spi_cells_suspend(struct spi_chip *chip, uint64_t now_ps)
 	chip->write_enabled = false;
 	/* This is the "unknown data" that a read of the suspended range returns. */
 	tear(chip, &chip->suspended);
-	spi_cells_stay_busy(chip, now_ps, (struct spi_duration){ latency_ps, latency_ps });
+	sim_spi_cells_stay_busy(chip, now_ps, (struct sim_duration){ latency_ps, latency_ps });
 }
 
-void spi_cells_resume(struct spi_chip *chip, uint64_t now_ps)
+void sim_spi_cells_resume(struct sim_spi_chip *chip, uint64_t now_ps)
 {
 	if (chip->suspended.kind == SPI_IDLE)
 		return;

@@ -4,7 +4,7 @@
  */
 #include <string.h>
 
-#include "sim/serial/chip.h"
+#include "sim/serial/spi_chip.h"
 
 #define SHORTEST_WRAP 8U
 #define THREE_BYTE_SPAN MIB(16)
@@ -14,24 +14,24 @@ enum action_flag {
 	GIVES_DATA = 1 << 1,
 	WORKS_WHILE_BUSY = 1 << 2,
 	/* How a host finds out what state the chip is in, so never wrong to send. */
-	ENQUIRY = 1 << 3,
+	STATE_QUERY = 1 << 3,
 	ONE_WAY = 1 << 4,
-	STATUS_READ = GIVES_DATA | WORKS_WHILE_BUSY | ENQUIRY,
+	STATUS_READ = GIVES_DATA | WORKS_WHILE_BUSY | STATE_QUERY,
 };
 
 static const uint8_t action_flags[SPI_ACTION_COUNT] = {
 	[SPI_NO_OPERATION] = WORKS_WHILE_BUSY,
 	[SPI_READ] = GIVES_DATA,
 	[SPI_READ_WRAPPED] = GIVES_DATA,
-	[SPI_READ_ID] = GIVES_DATA | ENQUIRY,
+	[SPI_READ_ID] = GIVES_DATA | STATE_QUERY,
 	[SPI_READ_SFDP] = GIVES_DATA,
 	[SPI_READ_SECURITY_ID] = GIVES_DATA,
 	[SPI_PROGRAM] = TAKES_DATA,
-	[SPI_SUSPEND] = WORKS_WHILE_BUSY | ENQUIRY,
+	[SPI_SUSPEND] = WORKS_WHILE_BUSY | STATE_QUERY,
 	[SPI_RESET_ENABLE] = WORKS_WHILE_BUSY,
 	[SPI_RESET] = WORKS_WHILE_BUSY,
-	[SPI_WAKE] = GIVES_DATA | ENQUIRY,
-	[SPI_LEAVE_SQI] = ENQUIRY,
+	[SPI_WAKE] = GIVES_DATA | STATE_QUERY,
+	[SPI_LEAVE_SQI] = STATE_QUERY,
 	[SPI_SET_WRAP] = TAKES_DATA,
 	[SPI_READ_STATUS] = STATUS_READ,
 	[SPI_READ_STATUS_2] = STATUS_READ,
@@ -45,61 +45,62 @@ static const uint8_t action_flags[SPI_ACTION_COUNT] = {
 	[SPI_LOCK_SECURITY_ID] = ONE_WAY,
 };
 
-bool spi_command_decode(const struct spi_chip *chip, uint8_t opcode, struct spi_instruction *found)
+bool sim_spi_command_decode(const struct sim_spi_chip *chip, uint8_t opcode,
+			    struct sim_spi_instruction *found)
 {
 	if (!chip->family->decode(chip, opcode, found))
 		return false;
 	found->opcode = opcode;
 	if (!found->address_lanes)
-		found->address_lanes = spi_opcode_lanes(chip);
+		found->address_lanes = sim_spi_opcode_lanes(chip);
 	if (!found->data_lanes)
-		found->data_lanes = spi_opcode_lanes(chip);
+		found->data_lanes = sim_spi_opcode_lanes(chip);
 	if (!found->max_hz)
 		found->max_hz = SPI_TOP_HZ;
 	return true;
 }
 
 /* Whether the chip's state lets it take the frame's instruction. */
-static bool admit(struct spi_chip *chip, uint64_t now_ps)
+static bool accepts(struct sim_spi_chip *chip, uint64_t now_ps)
 {
-	const struct spi_instruction *instruction = &chip->frame.instruction;
+	const struct sim_spi_instruction *instruction = &chip->frame.instruction;
 	uint8_t flags = action_flags[instruction->action];
-	bool excused = flags & ENQUIRY;
-	const char *obstacle;
+	bool allowed = flags & STATE_QUERY;
+	const char *when;
 
 	if (chip->pins.select_ps < chip->recovered_ps) {
-		obstacle = "inside the recovery time of a reset, a power-down or a wake-up";
-		excused = false;
+		when = "inside the recovery time of a reset, a power-down or a wake-up";
+		allowed = false;
 	} else if (chip->asleep && instruction->action != SPI_WAKE) {
-		obstacle = "while the chip was in deep power-down";
-	} else if (spi_is_busy(chip) && !(flags & WORKS_WHILE_BUSY)) {
-		obstacle = "while the chip was busy";
+		when = "while the chip was in deep power-down";
+	} else if (sim_spi_is_busy(chip) && !(flags & WORKS_WHILE_BUSY)) {
+		when = "while the chip was busy";
 	} else if (instruction->data_lanes == 4 && !chip->sqi &&
 		   !chip->family->is_quad_enabled(chip)) {
-		obstacle = "without quad I/O enabled (IOC or QE)";
+		when = "without quad I/O enabled (IOC or QE)";
 	} else {
 		return true;
 	}
-	if (!excused)
+	if (!allowed)
 		sim_violate(chip->world, now_ps, "command %02XH came %s", instruction->opcode,
-			    obstacle);
+			    when);
 	return false;
 }
 
-bool spi_command_begin(struct spi_chip *chip, uint64_t now_ps, uint8_t opcode)
+bool sim_spi_command_begin(struct sim_spi_chip *chip, uint64_t now_ps, uint8_t opcode)
 {
-	struct spi_instruction *instruction = &chip->frame.instruction;
-	bool known = spi_command_decode(chip, opcode, instruction);
+	struct sim_spi_instruction *instruction = &chip->frame.instruction;
+	bool known = sim_spi_command_decode(chip, opcode, instruction);
 
-	spi_cells_settle(chip, now_ps);
+	sim_spi_cells_settle(chip, now_ps);
 	if (!known || instruction->action != SPI_RESET)
 		chip->reset_enabled = false;
 	if (known && (action_flags[instruction->action] & ONE_WAY))
 		chip->world->counters.one_way_commands++;
-	return known && admit(chip, now_ps);
+	return known && accepts(chip, now_ps);
 }
 
-enum spi_phase spi_command_last_phase(const struct spi_chip *chip)
+enum sim_spi_phase sim_spi_command_last_phase(const struct sim_spi_chip *chip)
 {
 	uint8_t flags = action_flags[chip->frame.instruction.action];
 
@@ -109,11 +110,11 @@ enum spi_phase spi_command_last_phase(const struct spi_chip *chip)
 }
 
 /* The address counts up inside `window` and wraps to its start. */
-static void read_array(const struct spi_chip *chip, uint32_t window_size, uint64_t index,
+static void read_array(const struct sim_spi_chip *chip, uint32_t window_size, uint64_t index,
 		       uint8_t *bytes, size_t length)
 {
 	uint32_t start = chip->frame.address & (chip->size - 1);
-	struct spi_range window = spi_unit_at(start, window_size);
+	struct sim_spi_range window = sim_spi_unit_at(start, window_size);
 	uint32_t step = MIN(window_size, SPI_SECTOR_SIZE);
 
 	for (size_t at = 0; at < length;) {
@@ -128,7 +129,7 @@ static void read_array(const struct spi_chip *chip, uint32_t window_size, uint64
 	}
 }
 
-static uint8_t read_other(const struct spi_chip *chip, uint64_t index)
+static uint8_t read_other(const struct sim_spi_chip *chip, uint64_t index)
 {
 	uint64_t address = chip->frame.address + index;
 
@@ -146,9 +147,10 @@ static uint8_t read_other(const struct spi_chip *chip, uint64_t index)
 	}
 }
 
-void spi_command_read(const struct spi_chip *chip, uint64_t index, uint8_t *bytes, size_t length)
+void sim_spi_command_read(const struct sim_spi_chip *chip, uint64_t index, uint8_t *bytes,
+			  size_t length)
 {
-	const struct spi_instruction *instruction = &chip->frame.instruction;
+	const struct sim_spi_instruction *instruction = &chip->frame.instruction;
 
 	if (instruction->action == SPI_READ) {
 		read_array(chip,
@@ -165,14 +167,14 @@ void spi_command_read(const struct spi_chip *chip, uint64_t index, uint8_t *byte
 	}
 }
 
-static void count_on_lanes(struct spi_chip *chip, size_t length)
+static void count_on_lanes(struct sim_spi_chip *chip, size_t length)
 {
 	chip->world->counters.bytes_on_lanes[chip->frame.instruction.data_lanes / 2] += length;
 }
 
-void spi_command_count_read(struct spi_chip *chip, size_t length)
+void sim_spi_command_count_read(struct sim_spi_chip *chip, size_t length)
 {
-	enum spi_action action = chip->frame.instruction.action;
+	enum sim_spi_action action = chip->frame.instruction.action;
 
 	chip->frame.data_count += length;
 	if (action == SPI_READ || action == SPI_READ_WRAPPED) {
@@ -182,9 +184,9 @@ void spi_command_count_read(struct spi_chip *chip, size_t length)
 }
 
 /* Page data land at their place in the page, wrapping (5.20); a register's bytes in order. */
-void spi_command_write(struct spi_chip *chip, const uint8_t *bytes, size_t length)
+void sim_spi_command_write(struct sim_spi_chip *chip, const uint8_t *bytes, size_t length)
 {
-	struct spi_frame *frame = &chip->frame;
+	struct sim_spi_frame *frame = &chip->frame;
 	bool paged = frame->instruction.address_bytes;
 
 	for (size_t at = 0; at < length;) {
@@ -205,28 +207,39 @@ void spi_command_write(struct spi_chip *chip, const uint8_t *bytes, size_t lengt
 		count_on_lanes(chip, length);
 }
 
-static void reset(struct spi_chip *chip, uint64_t now_ps)
+void sim_spi_command_reset(struct sim_spi_chip *chip)
 {
-	const struct spi_timings *timings = &chip->timings;
+	sim_spi_cells_abort(chip);
+	chip->write_enabled = false;
+	chip->reset_enabled = false;
+	chip->sqi = false;
+	chip->continuous = false;
+	chip->wrap_code = 0;
+	chip->family->reset(chip);
+}
+
+static void reset(struct sim_spi_chip *chip, uint64_t now_ps)
+{
+	const struct sim_spi_timings *timings = &chip->timings;
 	uint64_t recovery_ps = timings->reset_idle_ps;
 
 	if (!chip->reset_enabled)
 		return;
-	if (spi_is_busy(chip) || chip->suspended.kind != SPI_IDLE) {
+	if (sim_spi_is_busy(chip) || chip->suspended.kind != SPI_IDLE) {
 		bool erasing =
 			chip->active.kind == SPI_ERASING || chip->active.kind == SPI_ERASING_CHIP;
 
 		recovery_ps = erasing ? timings->reset_erase_ps : timings->reset_program_ps;
 		sim_violate(chip->world, now_ps, "a reset aborted a write");
 	}
-	spi_chip_reset(chip);
+	sim_spi_command_reset(chip);
 	chip->recovered_ps = now_ps + recovery_ps;
 	chip->world->counters.resets++;
 }
 
-static void execute(struct spi_chip *chip, uint64_t now_ps)
+static void execute(struct sim_spi_chip *chip, uint64_t now_ps)
 {
-	enum spi_action action = chip->frame.instruction.action;
+	enum sim_spi_action action = chip->frame.instruction.action;
 
 	switch (action) {
 	case SPI_NO_OPERATION:
@@ -236,19 +249,19 @@ static void execute(struct spi_chip *chip, uint64_t now_ps)
 		chip->write_enabled = action == SPI_WRITE_ENABLE;
 		break;
 	case SPI_PROGRAM:
-		spi_cells_program(chip, now_ps);
+		sim_spi_cells_program(chip, now_ps);
 		break;
 	case SPI_ERASE:
-		spi_cells_erase(chip, now_ps);
+		sim_spi_cells_erase(chip, now_ps);
 		break;
 	case SPI_ERASE_CHIP:
-		spi_cells_erase_chip(chip, now_ps);
+		sim_spi_cells_erase_chip(chip, now_ps);
 		break;
 	case SPI_SUSPEND:
-		spi_cells_suspend(chip, now_ps);
+		sim_spi_cells_suspend(chip, now_ps);
 		break;
 	case SPI_RESUME:
-		spi_cells_resume(chip, now_ps);
+		sim_spi_cells_resume(chip, now_ps);
 		break;
 	case SPI_RESET_ENABLE:
 		chip->reset_enabled = true;
@@ -273,11 +286,11 @@ static void execute(struct spi_chip *chip, uint64_t now_ps)
 	}
 }
 
-void spi_command_end(struct spi_chip *chip, uint64_t now_ps)
+void sim_spi_command_end(struct sim_spi_chip *chip, uint64_t now_ps)
 {
-	const struct spi_frame *frame = &chip->frame;
+	const struct sim_spi_frame *frame = &chip->frame;
 
-	spi_cells_settle(chip, now_ps);
+	sim_spi_cells_settle(chip, now_ps);
 	/* 5.39: the opcode alone wakes the chip; the ID that may follow is optional. */
 	if (frame->instruction.action == SPI_WAKE && chip->asleep) {
 		chip->asleep = false;

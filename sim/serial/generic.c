@@ -2,7 +2,7 @@
  * The generic chip's registers. They follow Winbond's W25Q32JV and W25Q256JV; with quad enable
  * type 2 the first one is laid out as Macronix has it.
  */
-#include "sim/serial/generic.h"
+#include "sim/serial/generic_model.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -25,25 +25,25 @@ enum {
 
 #define STATUS_3_FOUR_BYTE_MODE 0x01
 
-struct generic {
-	struct spi_chip chip;
-	struct generic_nature nature;
+struct generic_chip {
+	struct sim_spi_chip chip;
+	struct sim_generic_spec spec;
 	uint16_t status;
 	uint16_t stored_status; /* what power-up and reset bring back */
 	bool volatile_write_enabled;
 	bool four_byte_mode;
 };
 
-static const struct spi_duration status_write_time = { SIM_MS(10), SIM_MS(15) };
+static const struct sim_duration status_write_time = { SIM_MS(10), SIM_MS(15) };
 
-static struct generic *generic_of(const struct spi_chip *chip)
+static struct generic_chip *generic_of(const struct sim_spi_chip *chip)
 {
-	return CONTAINER_OF(chip, struct generic, chip);
+	return CONTAINER_OF(chip, struct generic_chip, chip);
 }
 
-static uint16_t quad_enable_bit(const struct generic *generic)
+static uint16_t quad_enable_bit(const struct generic_chip *generic)
 {
-	switch (generic->nature.quad_enable) {
+	switch (generic->spec.quad_enable) {
 	case GENERIC_QE_NONE:
 		return 0;
 	case GENERIC_QE_SR1_BIT6:
@@ -55,31 +55,31 @@ static uint16_t quad_enable_bit(const struct generic *generic)
 	}
 }
 
-static bool has_winbond_status_2(const struct generic *generic)
+static bool has_winbond_status_2(const struct generic_chip *generic)
 {
 	return quad_enable_bit(generic) == STATUS_QE;
 }
 
-static uint16_t writable_bits(const struct generic *generic)
+static uint16_t writable_bits(const struct generic_chip *generic)
 {
 	return (uint16_t)(STATUS_1_WRITABLE | quad_enable_bit(generic) |
 			  (has_winbond_status_2(generic) ? STATUS_SRL | STATUS_CMP : 0));
 }
 
-static bool is_quad_enabled(const struct spi_chip *chip)
+static bool is_quad_enabled(const struct sim_spi_chip *chip)
 {
-	const struct generic *generic = generic_of(chip);
+	const struct generic_chip *generic = generic_of(chip);
 
 	return (generic->status & quad_enable_bit(generic)) == quad_enable_bit(generic);
 }
 
-static uint8_t read_register(const struct spi_chip *chip, uint64_t index)
+static uint8_t read_register(const struct sim_spi_chip *chip, uint64_t index)
 {
-	const struct generic *generic = generic_of(chip);
+	const struct generic_chip *generic = generic_of(chip);
 	unsigned status = generic->status;
 
 	(void)index;
-	if (spi_is_busy(chip))
+	if (sim_spi_is_busy(chip))
 		status |= STATUS_BUSY;
 	if (chip->write_enabled)
 		status |= STATUS_WEL;
@@ -90,11 +90,11 @@ static uint8_t read_register(const struct spi_chip *chip, uint64_t index)
 	return (uint8_t)(chip->frame.instruction.action == SPI_READ_STATUS ? status : status >> 8);
 }
 
-/* Before TB and CMP have their say. */
-static uint32_t protected_length(const struct generic *generic)
+/* Before TB and CMP are applied. */
+static uint32_t protected_length(const struct generic_chip *generic)
 {
 	uint32_t size = generic->chip.size;
-	bool four_bp_bits = generic->nature.quad_enable == GENERIC_QE_SR1_BIT6;
+	bool four_bp_bits = generic->spec.quad_enable == GENERIC_QE_SR1_BIT6;
 	unsigned steps = generic->status >> STATUS_BP_SHIFT & (four_bp_bits ? 15 : 7);
 
 	if (!steps)
@@ -106,23 +106,23 @@ static uint32_t protected_length(const struct generic *generic)
 	return size >> (7 - steps);
 }
 
-static bool is_write_locked(const struct spi_chip *chip, struct spi_range range)
+static bool is_write_locked(const struct sim_spi_chip *chip, struct sim_spi_range range)
 {
-	const struct generic *generic = generic_of(chip);
+	const struct generic_chip *generic = generic_of(chip);
 	uint32_t length = protected_length(generic);
 	bool at_bottom =
-		(generic->status & STATUS_TB) && generic->nature.quad_enable != GENERIC_QE_SR1_BIT6;
+		(generic->status & STATUS_TB) && generic->spec.quad_enable != GENERIC_QE_SR1_BIT6;
 
 	if (generic->status & STATUS_CMP) {
 		length = chip->size - length;
 		at_bottom = !at_bottom;
 	}
-	return spi_ranges_overlap(
-		range, (struct spi_range){ at_bottom ? 0 : chip->size - length, length });
+	return sim_spi_ranges_overlap(
+		range, (struct sim_spi_range){ at_bottom ? 0 : chip->size - length, length });
 }
 
 /* With QE set, WP# is a data line and protects nothing. */
-static bool status_is_locked(const struct generic *generic)
+static bool status_is_locked(const struct generic_chip *generic)
 {
 	bool wp_low = !(generic->chip.pins.levels.lines & SPI_WP) &&
 		      !(generic->status & quad_enable_bit(generic));
@@ -131,10 +131,10 @@ static bool status_is_locked(const struct generic *generic)
 }
 
 /* The bits that the frame writes, and their values; none if it has the wrong length. */
-static unsigned status_written(const struct generic *generic, unsigned *value)
+static unsigned status_written(const struct generic_chip *generic, unsigned *value)
 {
-	const struct spi_frame *frame = &generic->chip.frame;
-	enum generic_quad_enable type = generic->nature.quad_enable;
+	const struct sim_spi_frame *frame = &generic->chip.frame;
+	enum sim_generic_quad_enable type = generic->spec.quad_enable;
 
 	*value = frame->data[0];
 	if (frame->data_count == 1 && frame->instruction.action == SPI_WRITE_STATUS_2) {
@@ -151,7 +151,7 @@ static unsigned status_written(const struct generic *generic, unsigned *value)
 		       : 0;
 }
 
-static void write_status(struct generic *generic, uint64_t now_ps)
+static void write_status(struct generic_chip *generic, uint64_t now_ps)
 {
 	bool only_volatile = generic->volatile_write_enabled;
 	unsigned value;
@@ -164,70 +164,72 @@ static void write_status(struct generic *generic, uint64_t now_ps)
 	if (only_volatile)
 		return;
 	generic->stored_status = (uint16_t)((generic->stored_status & ~mask) | (value & mask));
-	spi_cells_stay_busy(&generic->chip, now_ps, status_write_time);
+	sim_spi_cells_stay_busy(&generic->chip, now_ps, status_write_time);
 }
 
-static void execute(struct spi_chip *chip, uint64_t now_ps)
+static void execute(struct sim_spi_chip *chip, uint64_t now_ps)
 {
-	struct generic *generic = generic_of(chip);
-	enum spi_action action = chip->frame.instruction.action;
+	struct generic_chip *generic = generic_of(chip);
+	enum sim_spi_action action = chip->frame.instruction.action;
 
 	if (action == SPI_VOLATILE_ENABLE)
 		generic->volatile_write_enabled = true;
 	else if (action == SPI_WRITE_STATUS || action == SPI_WRITE_STATUS_2)
 		write_status(generic, now_ps);
-	else if (chip->write_enabled || !(generic->nature.addressing & GENERIC_MODE_NEEDS_WREN))
+	else if (chip->write_enabled || !(generic->spec.addressing & GENERIC_MODE_NEEDS_WREN))
 		generic->four_byte_mode = action == SPI_ENTER_4_BYTE;
 }
 
-static bool decode(const struct spi_chip *chip, uint8_t opcode, struct spi_instruction *found)
+static bool decode(const struct sim_spi_chip *chip, uint8_t opcode,
+		   struct sim_spi_instruction *found)
 {
-	const struct generic *generic = generic_of(chip);
+	const struct generic_chip *generic = generic_of(chip);
 
-	return generic_decode(&generic->nature, generic->four_byte_mode, opcode, found);
+	return sim_generic_decode(&generic->spec, generic->four_byte_mode, opcode, found);
 }
 
-static struct spi_erase find_erase(const struct spi_chip *chip, uint8_t opcode, uint32_t offset)
+static struct sim_spi_erase find_erase(const struct sim_spi_chip *chip, uint8_t opcode,
+				       uint32_t offset)
 {
-	const struct generic_nature *nature = &generic_of(chip)->nature;
-	const struct generic_eraser *eraser = generic_find_eraser(nature, opcode, offset);
+	const struct sim_generic_spec *spec = &generic_of(chip)->spec;
+	const struct sim_generic_eraser *eraser = sim_generic_find_eraser(spec, opcode, offset);
 
 	if (!eraser)
-		eraser = generic_find_eraser(nature, generic_3_byte_opcode(opcode), offset);
+		eraser = sim_generic_find_eraser(spec, sim_generic_3_byte_opcode(opcode), offset);
 	if (!eraser)
-		return (struct spi_erase){ 0 };
-	return (struct spi_erase){ spi_unit_at(offset, eraser->size), eraser->duration };
+		return (struct sim_spi_erase){ 0 };
+	return (struct sim_spi_erase){ sim_spi_unit_at(offset, eraser->size), eraser->duration };
 }
 
-static void reset(struct spi_chip *chip)
+static void reset(struct sim_spi_chip *chip)
 {
-	struct generic *generic = generic_of(chip);
+	struct generic_chip *generic = generic_of(chip);
 
 	generic->status = generic->stored_status;
 	generic->volatile_write_enabled = false;
-	generic->four_byte_mode = generic->nature.addressing & GENERIC_ALWAYS_4_BYTE;
+	generic->four_byte_mode = generic->spec.addressing & GENERIC_ALWAYS_4_BYTE;
 }
 
 /* SRL locks the status registers only until the power goes. */
-static void power_up(struct spi_chip *chip)
+static void power_up(struct sim_spi_chip *chip)
 {
-	struct generic *generic = generic_of(chip);
+	struct generic_chip *generic = generic_of(chip);
 
 	generic->stored_status &= (uint16_t)~STATUS_SRL;
 	generic->status = generic->stored_status;
 }
 
-static void manufacture(struct spi_chip *chip, uint64_t seed)
+static void manufacture(struct sim_spi_chip *chip, uint64_t seed)
 {
-	struct generic *generic = generic_of(chip);
+	struct generic_chip *generic = generic_of(chip);
 
 	(void)seed;
-	generic->stored_status = generic->nature.factory_status & writable_bits(generic);
+	generic->stored_status = generic->spec.factory_status & writable_bits(generic);
 }
 
-static void archive_registers(struct spi_chip *chip, struct sim_archive *archive)
+static void archive_registers(struct sim_spi_chip *chip, struct sim_archive *archive)
 {
-	struct generic *generic = generic_of(chip);
+	struct generic_chip *generic = generic_of(chip);
 
 	SIM_ARCHIVE(archive, "status", generic->status, UINT16_MAX);
 	SIM_ARCHIVE(archive, "stored_status", generic->stored_status, UINT16_MAX);
@@ -235,7 +237,7 @@ static void archive_registers(struct spi_chip *chip, struct sim_archive *archive
 	SIM_ARCHIVE(archive, "four_byte_mode", generic->four_byte_mode, true);
 }
 
-static const struct spi_family family = {
+static const struct sim_spi_family family = {
 	.decode = decode,
 	.read_register = read_register,
 	.execute = execute,
@@ -250,11 +252,11 @@ static const struct spi_family family = {
 	.continue_value = 0x20,
 };
 
-static struct spi_timings timings_of(const struct generic_nature *nature)
+static struct sim_spi_timings timings_of(const struct sim_generic_spec *spec)
 {
-	return (struct spi_timings){
-		.program = nature->program_time,
-		.chip_erase = nature->chip_erase_time,
+	return (struct sim_spi_timings){
+		.program = spec->program_time,
+		.chip_erase = spec->chip_erase_time,
 		.suspend_ps = SIM_US(20),
 		.between_suspends_ps = SIM_US(20),
 		.sleep_ps = SIM_US(3),
@@ -265,33 +267,32 @@ static struct spi_timings timings_of(const struct generic_nature *nature)
 	};
 }
 
-struct spi_chip *generic_spi_new(const struct sim_recipe *recipe, struct nor_error *error)
+struct sim_spi_chip *sim_generic_new(const struct sim_recipe *recipe, struct nor_error *error)
 {
-	struct generic_nature nature;
+	struct sim_generic_spec spec;
 	uint8_t sfdp[GENERIC_SFDP_SIZE];
 
-	if (!generic_read_traits(recipe, &nature, error))
+	if (!sim_generic_read_traits(recipe, &spec, error))
 		return NULL;
 
-	bool own_table = nature.serves_sfdp && !recipe->table;
+	bool own_table = spec.serves_sfdp && !recipe->table;
 
-	if (own_table && !generic_build_sfdp(&nature, sfdp, error))
+	if (own_table && !sim_generic_build_sfdp(&spec, sfdp, error))
 		return NULL;
 
-	struct generic *generic = calloc(1, sizeof(*generic));
+	struct generic_chip *generic = sim_allocate(sizeof(*generic), error);
 
-	if (!generic) {
-		spi_fail_for_memory(error);
+	if (!generic)
 		return NULL;
-	}
-	generic->nature = nature;
-	generic->chip = (struct spi_chip){
+	generic->spec = spec;
+	generic->chip = (struct sim_spi_chip){
 		.family = &family,
-		.wake_id = (uint8_t)(nature.id[SPI_ID_LENGTH - 1] - 1),
-		.size = nature.size,
-		.page_size = nature.page_size,
-		.timings = timings_of(&nature),
+		.wake_id = (uint8_t)(spec.id[SPI_ID_LENGTH - 1] - 1),
+		.size = spec.size,
+		.page_size = spec.page_size,
+		.timings = timings_of(&spec),
 	};
-	memcpy(generic->chip.id, nature.id, SPI_ID_LENGTH);
-	return spi_chip_finish(&generic->chip, recipe, sfdp, own_table ? sizeof(sfdp) : 0, error);
+	memcpy(generic->chip.id, spec.id, SPI_ID_LENGTH);
+	return sim_spi_chip_finish(&generic->chip, recipe, sfdp, own_table ? sizeof(sfdp) : 0,
+				   error);
 }

@@ -1,15 +1,15 @@
 /* The generic chip's instructions: those of Winbond's W25Q256JV, varied as JESD216B allows. */
-#include "sim/serial/generic.h"
+#include "sim/serial/generic_model.h"
 
 #define QE(type) (1U << GENERIC_QE_##type)
 #define SR2_BY_35H                                                                                 \
 	(QE(SR2_BIT1_CLEARED_BY_SHORT_WRITE) | QE(SR2_BIT1) | QE(SR2_BIT1_READ_BY_35H) |           \
 	 QE(SR2_BIT1_WRITTEN_BY_31H))
 
-static const struct row {
-	struct spi_instruction instruction;
+static const struct generic_row {
+	struct sim_spi_instruction instruction;
 	unsigned only_with_quad_enable; /* a bit for each type; 0: any */
-	enum generic_addressing needs;
+	enum sim_generic_addressing needs;
 } rows[] = {
 	{ .instruction = { 0x05, .action = SPI_READ_STATUS } },
 	{ .instruction = { 0x01, .action = SPI_WRITE_STATUS } },
@@ -42,65 +42,65 @@ static const struct row {
 static const struct {
 	uint8_t three_byte;
 	uint8_t four_byte;
-} twins[] = {
+} opcode_pairs[] = {
 	{ 0x03, 0x13 }, { 0x0b, 0x0c }, { 0x3b, 0x3c }, { 0xbb, 0xbc },
 	{ 0x6b, 0x6c }, { 0xeb, 0xec }, { 0x02, 0x12 }, { 0x32, 0x34 },
 	{ 0x20, 0x21 }, { 0x52, 0x5c }, { 0xd8, 0xdc },
 };
 
-uint8_t generic_4_byte_opcode(uint8_t opcode)
+uint8_t sim_generic_4_byte_opcode(uint8_t opcode)
 {
-	for (size_t i = 0; i < ARRAY_LEN(twins); i++)
-		if (twins[i].three_byte == opcode)
-			return twins[i].four_byte;
+	for (size_t i = 0; i < ARRAY_LEN(opcode_pairs); i++)
+		if (opcode_pairs[i].three_byte == opcode)
+			return opcode_pairs[i].four_byte;
 	return 0;
 }
 
-uint8_t generic_3_byte_opcode(uint8_t opcode)
+uint8_t sim_generic_3_byte_opcode(uint8_t opcode)
 {
-	for (size_t i = 0; i < ARRAY_LEN(twins); i++)
-		if (twins[i].four_byte == opcode)
-			return twins[i].three_byte;
+	for (size_t i = 0; i < ARRAY_LEN(opcode_pairs); i++)
+		if (opcode_pairs[i].four_byte == opcode)
+			return opcode_pairs[i].three_byte;
 	return opcode;
 }
 
-static bool look_up(const struct generic_nature *nature, uint8_t opcode,
-		    struct spi_instruction *found)
+static bool look_up(const struct sim_generic_spec *spec, uint8_t opcode,
+		    struct sim_spi_instruction *found)
 {
-	for (const struct row *row = rows; row < rows + ARRAY_LEN(rows); row++) {
+	for (const struct generic_row *row = rows; row < rows + ARRAY_LEN(rows); row++) {
 		if (row->instruction.opcode == opcode &&
-		    (nature->addressing & row->needs) == row->needs &&
+		    (spec->addressing & row->needs) == row->needs &&
 		    (!row->only_with_quad_enable ||
-		     row->only_with_quad_enable >> nature->quad_enable & 1)) {
+		     row->only_with_quad_enable >> spec->quad_enable & 1)) {
 			*found = row->instruction;
 			return true;
 		}
 	}
 	for (size_t i = 0; opcode && i < GENERIC_READ_COUNT; i++) {
-		if (nature->reads[i].opcode == opcode) {
-			*found = nature->reads[i];
+		if (spec->reads[i].opcode == opcode) {
+			*found = spec->reads[i];
 			return true;
 		}
 	}
-	for (size_t i = 0; i < nature->eraser_count; i++) {
-		if (nature->erasers[i].opcode == opcode) {
-			*found =
-				(struct spi_instruction){ .action = SPI_ERASE, .address_bytes = 3 };
+	for (size_t i = 0; i < spec->eraser_count; i++) {
+		if (spec->erasers[i].opcode == opcode) {
+			*found = (struct sim_spi_instruction){ .action = SPI_ERASE,
+							       .address_bytes = 3 };
 			return true;
 		}
 	}
 	return false;
 }
 
-bool generic_decode(const struct generic_nature *nature, bool four_byte_mode, uint8_t opcode,
-		    struct spi_instruction *found)
+bool sim_generic_decode(const struct sim_generic_spec *spec, bool four_byte_mode, uint8_t opcode,
+			struct sim_spi_instruction *found)
 {
-	bool is_twin = !look_up(nature, opcode, found);
+	bool is_4_byte = !look_up(spec, opcode, found);
 
-	if (is_twin && !((nature->addressing & GENERIC_HAS_OPCODES) &&
-			 look_up(nature, generic_3_byte_opcode(opcode), found)))
+	if (is_4_byte && !((spec->addressing & GENERIC_HAS_OPCODES) &&
+			   look_up(spec, sim_generic_3_byte_opcode(opcode), found)))
 		return false;
-	if ((is_twin || four_byte_mode) && found->address_bytes && found->action != SPI_READ_SFDP)
+	if ((is_4_byte || four_byte_mode) && found->address_bytes && found->action != SPI_READ_SFDP)
 		found->address_bytes = 4;
 	return true;
 }

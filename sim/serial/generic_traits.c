@@ -1,20 +1,21 @@
 /*
- * From "KEY=VALUE,..." to the generic chip's nature. The defaults are those of Winbond's
+ * From "KEY=VALUE,..." to the generic chip's spec. The defaults are those of Winbond's
  * W25Q32JV. docs/simulator-serial.md lists the traits.
  */
 #include <string.h>
 #include <strings.h>
 
 #include "base/number.h"
-#include "sim/serial/generic.h"
-#include "sim/serial/sst26.h"
+#include "sim/serial/generic_model.h"
+#include "sim/serial/sfdp_writer.h"
+#include "sim/serial/sst26_model.h"
 
 #define MIN_SIZE KIB(128)
 #define MAX_SIZE MIB(128)
 #define MIN_ERASE_SIZE 256
 #define MAX_WAIT_CLOCKS 31
 
-static const struct generic_nature default_nature = {
+static const struct sim_generic_spec default_spec = {
 	.size = MIB(4),
 	.page_size = 256,
 	.quad_enable = GENERIC_QE_SR2_BIT1,
@@ -34,23 +35,23 @@ static const struct generic_nature default_nature = {
 	.serves_sfdp = true,
 };
 
-static struct spi_duration erase_time(uint32_t size)
+static struct sim_duration erase_time(uint32_t size)
 {
 	if (size <= SPI_SECTOR_SIZE)
-		return (struct spi_duration){ SIM_MS(45), SIM_MS(400) };
+		return (struct sim_duration){ SIM_MS(45), SIM_MS(400) };
 	if (size <= KIB(32))
-		return (struct spi_duration){ SIM_MS(120), SIM_MS(1600) };
-	return (struct spi_duration){ SIM_MS(150), SIM_MS(2000) };
+		return (struct sim_duration){ SIM_MS(120), SIM_MS(1600) };
+	return (struct sim_duration){ SIM_MS(150), SIM_MS(2000) };
 }
 
-const struct generic_eraser *generic_find_eraser(const struct generic_nature *nature,
-						 uint8_t opcode, uint32_t offset)
+const struct sim_generic_eraser *sim_generic_find_eraser(const struct sim_generic_spec *spec,
+							 uint8_t opcode, uint32_t offset)
 {
-	for (size_t i = 0; i < nature->eraser_count; i++) {
-		const struct generic_eraser *eraser = &nature->erasers[i];
+	for (size_t i = 0; i < spec->eraser_count; i++) {
+		const struct sim_generic_eraser *eraser = &spec->erasers[i];
 
 		if (eraser->opcode == opcode &&
-		    spi_ranges_overlap(eraser->where, (struct spi_range){ offset, 1 }))
+		    sim_spi_ranges_overlap(eraser->where, (struct sim_spi_range){ offset, 1 }))
 			return eraser;
 	}
 	return NULL;
@@ -76,85 +77,86 @@ static bool parse_power_of_two(const char *text, uint32_t least, uint32_t most, 
 	return parse_number(text, most, number) && *number >= least && powerof2(*number);
 }
 
-static bool parse_size(struct generic_nature *nature, char *text)
+static bool parse_size(struct sim_generic_spec *spec, char *text)
 {
-	return parse_power_of_two(text, MIN_SIZE, MAX_SIZE, &nature->size);
+	return parse_power_of_two(text, MIN_SIZE, MAX_SIZE, &spec->size);
 }
 
-static bool parse_id(struct generic_nature *nature, char *text)
+static bool parse_id(struct sim_generic_spec *spec, char *text)
 {
-	return parse_hex(text, nature->id, SPI_ID_LENGTH);
+	return parse_hex(text, spec->id, SPI_ID_LENGTH);
 }
 
-static bool parse_page(struct generic_nature *nature, char *text)
+static bool parse_page(struct sim_generic_spec *spec, char *text)
 {
-	return parse_power_of_two(text, 1, SPI_MAX_PAGE_SIZE, &nature->page_size);
+	return parse_power_of_two(text, 1, SPI_MAX_PAGE_SIZE, &spec->page_size);
 }
 
-static bool add_eraser(struct generic_nature *nature, uint8_t opcode, uint32_t size, uint32_t start,
+static bool add_eraser(struct sim_generic_spec *spec, uint8_t opcode, uint32_t size, uint32_t start,
 		       uint32_t end)
 {
-	if (nature->eraser_count == GENERIC_MAX_ERASERS || start >= end || (start | end) % size)
+	if (spec->eraser_count == GENERIC_MAX_ERASERS || start >= end || (start | end) % size)
 		return false;
-	nature->erasers[nature->eraser_count++] =
-		(struct generic_eraser){ opcode, size, { start, end - start }, erase_time(size) };
+	spec->erasers[spec->eraser_count++] = (struct sim_generic_eraser){
+		opcode, size, { start, end - start }, erase_time(size)
+	};
 	return true;
 }
 
-static bool add_sst26_erasers(struct generic_nature *nature, uint8_t opcode)
+static bool add_sst26_erasers(struct sim_generic_spec *spec, uint8_t opcode)
 {
-	for (uint32_t start = 0, end = 0; start < nature->size; start = end) {
-		uint32_t size = sst26_block_at(nature->size, start).length;
+	for (uint32_t start = 0, end = 0; start < spec->size; start = end) {
+		uint32_t size = sim_sst26_block_at(spec->size, start).length;
 
-		while (end < nature->size && sst26_block_at(nature->size, end).length == size)
+		while (end < spec->size && sim_sst26_block_at(spec->size, end).length == size)
 			end += size;
-		if (!add_eraser(nature, opcode, size, start, end))
+		if (!add_eraser(spec, opcode, size, start, end))
 			return false;
 	}
 	return true;
 }
 
-static bool parse_eraser(struct generic_nature *nature, char *text)
+static bool parse_eraser(struct sim_generic_spec *spec, char *text)
 {
-	struct spi_instruction taken;
+	struct sim_spi_instruction taken;
 	uint32_t start = 0;
-	uint32_t end = nature->size;
+	uint32_t end = spec->size;
 	uint32_t size;
 	uint8_t opcode;
 
 	if (!parse_hex(strsep(&text, ":"), &opcode, 1) || !text ||
-	    (generic_decode(nature, false, opcode, &taken) && taken.action != SPI_ERASE))
+	    (sim_generic_decode(spec, false, opcode, &taken) && taken.action != SPI_ERASE))
 		return false;
 	if (!strcmp(text, "sst26"))
-		return add_sst26_erasers(nature, opcode);
-	if (!parse_power_of_two(strsep(&text, "@"), MIN_ERASE_SIZE, nature->size, &size))
+		return add_sst26_erasers(spec, opcode);
+	if (!parse_power_of_two(strsep(&text, "@"), MIN_ERASE_SIZE, spec->size, &size))
 		return false;
-	if (text && !(parse_number(strsep(&text, "-"), nature->size, &start) &&
-		      parse_number(text, nature->size, &end)))
+	if (text && !(parse_number(strsep(&text, "-"), spec->size, &start) &&
+		      parse_number(text, spec->size, &end)))
 		return false;
-	return add_eraser(nature, opcode, size, start, end);
+	return add_eraser(spec, opcode, size, start, end);
 }
 
-static bool parse_list(struct generic_nature *nature, char *text,
-		       bool (*parse_item)(struct generic_nature *nature, char *text))
+static bool parse_list(struct sim_generic_spec *spec, char *text,
+		       bool (*parse_item)(struct sim_generic_spec *spec, char *text))
 {
 	while (text)
-		if (!parse_item(nature, strsep(&text, "+")))
+		if (!parse_item(spec, strsep(&text, "+")))
 			return false;
 	return true;
 }
 
-static bool parse_erase(struct generic_nature *nature, char *text)
+static bool parse_erase(struct sim_generic_spec *spec, char *text)
 {
-	nature->eraser_count = 0;
-	return parse_list(nature, text, parse_eraser);
+	spec->eraser_count = 0;
+	return parse_list(spec, text, parse_eraser);
 }
 
-static bool parse_addressing(struct generic_nature *nature, char *text)
+static bool parse_addressing(struct sim_generic_spec *spec, char *text)
 {
 	static const struct {
 		const char *name;
-		enum generic_addressing addressing;
+		enum sim_generic_addressing addressing;
 	} choices[] = {
 		{ "3", GENERIC_3_BYTE_ONLY },
 		{ "mode", GENERIC_HAS_MODE },
@@ -166,24 +168,24 @@ static bool parse_addressing(struct generic_nature *nature, char *text)
 
 	for (size_t i = 0; i < ARRAY_LEN(choices); i++) {
 		if (!strcmp(text, choices[i].name)) {
-			nature->addressing = choices[i].addressing;
+			spec->addressing = choices[i].addressing;
 			return true;
 		}
 	}
 	return false;
 }
 
-static bool parse_quad_enable(struct generic_nature *nature, char *text)
+static bool parse_quad_enable(struct sim_generic_spec *spec, char *text)
 {
 	uint32_t type;
 
 	if (!parse_number(text, GENERIC_QE_COUNT - 1, &type))
 		return false;
-	nature->quad_enable = (enum generic_quad_enable)type;
+	spec->quad_enable = (enum sim_generic_quad_enable)type;
 	return true;
 }
 
-static bool parse_wait(struct generic_nature *nature, char *text)
+static bool parse_wait(struct sim_generic_spec *spec, char *text)
 {
 	size_t index = 0;
 	uint32_t clocks;
@@ -191,11 +193,11 @@ static bool parse_wait(struct generic_nature *nature, char *text)
 
 	if (!parse_hex(strsep(&text, ":"), &opcode, 1) || !text)
 		return false;
-	while (default_nature.reads[index].opcode != opcode)
+	while (default_spec.reads[index].opcode != opcode)
 		if (++index == GENERIC_READ_COUNT)
 			return false;
 
-	struct spi_instruction *read = &nature->reads[index];
+	struct sim_spi_instruction *read = &spec->reads[index];
 
 	if (!strcmp(text, "none")) {
 		read->opcode = 0;
@@ -209,31 +211,31 @@ static bool parse_wait(struct generic_nature *nature, char *text)
 	return true;
 }
 
-static bool parse_dummy(struct generic_nature *nature, char *text)
+static bool parse_dummy(struct sim_generic_spec *spec, char *text)
 {
-	return parse_list(nature, text, parse_wait);
+	return parse_list(spec, text, parse_wait);
 }
 
-static bool parse_status(struct generic_nature *nature, char *text)
+static bool parse_status(struct sim_generic_spec *spec, char *text)
 {
 	uint8_t bytes[2] = { 0 };
 
 	if (!parse_hex(text, bytes, 1) && !parse_hex(text, bytes, 2))
 		return false;
-	nature->factory_status = (uint16_t)(bytes[1] << 8 | bytes[0]);
+	spec->factory_status = (uint16_t)(bytes[1] << 8 | bytes[0]);
 	return true;
 }
 
-static bool parse_sfdp(struct generic_nature *nature, char *text)
+static bool parse_sfdp(struct sim_generic_spec *spec, char *text)
 {
-	nature->serves_sfdp = false;
+	spec->serves_sfdp = false;
 	return !strcmp(text, "none");
 }
 
 /* The size comes first, since other defaults depend on it. */
-static const struct trait {
+static const struct serial_trait {
 	const char *key;
-	bool (*parse)(struct generic_nature *nature, char *text);
+	bool (*parse)(struct sim_generic_spec *spec, char *text);
 	const char *expected;
 } traits[] = {
 	{ "size", parse_size, "a power of two from 128K to 128M" },
@@ -252,8 +254,106 @@ static const struct trait {
 	{ "sfdp", parse_sfdp, "none" },
 };
 
-static bool apply_trait(const struct trait *trait, const char *list, struct generic_nature *nature,
-			struct nor_error *error)
+/*
+ * Just enough of a served table (JEDEC JESD216B, 6.4) is read for the chip to match what it says
+ * about waits and times. The table may be short or nonsense. Geometry never comes from here.
+ */
+#define BASIC_DWORDS 16
+
+/* DWORDs are numbered from 1, as in the standard. */
+struct basic_table {
+	uint32_t count;
+	uint32_t dwords[BASIC_DWORDS + 1];
+};
+
+static uint32_t field(uint32_t dword, unsigned lowest_bit, unsigned width)
+{
+	return dword >> lowest_bit & ((UINT32_C(1) << width) - 1);
+}
+
+static uint32_t dword_at(const uint8_t *table, size_t length, size_t address)
+{
+	uint32_t dword = 0;
+
+	for (size_t i = sizeof(dword); i--;)
+		dword = dword << 8 | (address + i < length ? table[address + i] : UINT8_MAX);
+	return dword;
+}
+
+static struct basic_table find_basic_table(const uint8_t *table, size_t length)
+{
+	struct basic_table basic = { 0 };
+	uint32_t address = field(dword_at(table, length, SFDP_HEADER_SIZE + 4), 0, 24);
+
+	if (dword_at(table, length, 0) == SFDP_SIGNATURE)
+		basic.count =
+			MIN(field(dword_at(table, length, SFDP_HEADER_SIZE), 24, 8), BASIC_DWORDS);
+	for (size_t i = 0; i < basic.count; i++)
+		basic.dwords[i + 1] = dword_at(table, length, address + 4 * i);
+	return basic;
+}
+
+static void take_interface_from_table(struct sim_generic_spec *spec, const uint8_t *table,
+				      size_t length)
+{
+	static const uint8_t support_bits[] = { 21, 22, 16, 20 };
+	struct basic_table basic = find_basic_table(table, length);
+	uint32_t quad_enable = field(basic.dwords[15], 20, 3);
+
+	for (unsigned i = 0; basic.count >= 4 && i < ARRAY_LEN(support_bits); i++) {
+		struct sim_spi_instruction *read = &spec->reads[i];
+		uint32_t entry = field(basic.dwords[3 + i / 2], i % 2 * 16, 16);
+
+		read->opcode =
+			field(basic.dwords[1], support_bits[i], 1) ? (uint8_t)(entry >> 8) : 0;
+		read->mode_clocks = (uint8_t)field(entry, 5, 3);
+		read->dummy_clocks = (uint8_t)field(entry, 0, 5);
+	}
+	if (basic.count >= 15 && quad_enable < GENERIC_QE_COUNT)
+		spec->quad_enable = (enum sim_generic_quad_enable)quad_enable;
+}
+
+/* A time is a five-bit count from 1, with the choice of unit above it. */
+static void fit(struct sim_duration *duration, uint32_t coded, const uint64_t *units_ps,
+		uint32_t multiplier_code)
+{
+	uint64_t typical_ps = (field(coded, 0, 5) + 1) * units_ps[coded >> 5];
+
+	duration->typical_ps = MIN(duration->typical_ps, typical_ps);
+	duration->maximum_ps = MIN(duration->maximum_ps, typical_ps * 2 * (multiplier_code + 1));
+}
+
+/* Shortens every time that the table's typical or maximum time does not cover. */
+static void take_times_from_table(struct sim_generic_spec *spec, const uint8_t *table,
+				  size_t length)
+{
+	static const uint64_t erase_units[] = { SIM_MS(1), SIM_MS(16), SIM_MS(128), SIM_MS(1000) };
+	static const uint64_t chip_units[] = { SIM_MS(16), SIM_MS(256), SIM_MS(4000),
+					       SIM_MS(64000) };
+	static const uint64_t program_units[] = { SIM_US(8), SIM_US(64) };
+	struct basic_table basic = find_basic_table(table, length);
+	uint32_t erase_multiplier = field(basic.dwords[10], 0, 4);
+	uint32_t program_multiplier = field(basic.dwords[11], 0, 4);
+
+	if (basic.count < 11)
+		return;
+	for (unsigned type = 0; type < SFDP_ERASE_TYPES; type++) {
+		uint32_t entry = field(basic.dwords[8 + type / 2], type % 2 * 16, 16);
+
+		for (size_t i = 0; field(entry, 0, 8) && i < spec->eraser_count; i++)
+			if (spec->erasers[i].opcode == entry >> 8)
+				fit(&spec->erasers[i].duration,
+				    field(basic.dwords[10], 4 + 7 * type, 7), erase_units,
+				    erase_multiplier);
+	}
+	fit(&spec->program_time, field(basic.dwords[11], 8, 6), program_units, program_multiplier);
+	/* Hosts differ on which multiplier covers chip erase, so it keeps to both. */
+	fit(&spec->chip_erase_time, field(basic.dwords[11], 24, 7), chip_units,
+	    MIN(erase_multiplier, program_multiplier));
+}
+
+static bool apply_trait(const struct serial_trait *trait, const char *list,
+			struct sim_generic_spec *spec, struct nor_error *error)
 {
 	char value[400];
 	char scratch[sizeof(value)];
@@ -261,43 +361,43 @@ static bool apply_trait(const struct trait *trait, const char *list, struct gene
 	if (!sim_trait(list, trait->key, value, sizeof(value)))
 		return true;
 	memcpy(scratch, value, sizeof(scratch));
-	return trait->parse(nature, scratch) ||
+	return trait->parse(spec, scratch) ||
 	       nor_fail_for(error, NOR_REASON_SIM_SETTING, "%s=%.200s: expected %s", trait->key,
 			    value, trait->expected);
 }
 
-static void fit_defaults_to_size(struct generic_nature *nature)
+static void fit_defaults_to_size(struct sim_generic_spec *spec)
 {
-	const uint8_t winbond_id[] = { 0xef, 0x40, (uint8_t)(ffsl(nature->size) - 1) };
+	const uint8_t winbond_id[] = { 0xef, 0x40, (uint8_t)(ffsl(spec->size) - 1) };
 
-	memcpy(nature->id, winbond_id, SPI_ID_LENGTH);
-	if (nature->size > MIB(16))
-		nature->addressing = GENERIC_HAS_MODE | GENERIC_HAS_OPCODES;
-	add_eraser(nature, 0x20, KIB(4), 0, nature->size);
-	add_eraser(nature, 0x52, KIB(32), 0, nature->size);
-	add_eraser(nature, 0xd8, KIB(64), 0, nature->size);
+	memcpy(spec->id, winbond_id, SPI_ID_LENGTH);
+	if (spec->size > MIB(16))
+		spec->addressing = GENERIC_HAS_MODE | GENERIC_HAS_OPCODES;
+	add_eraser(spec, 0x20, KIB(4), 0, spec->size);
+	add_eraser(spec, 0x52, KIB(32), 0, spec->size);
+	add_eraser(spec, 0xd8, KIB(64), 0, spec->size);
 }
 
-bool generic_read_traits(const struct sim_recipe *recipe, struct generic_nature *nature,
-			 struct nor_error *error)
+bool sim_generic_read_traits(const struct sim_recipe *recipe, struct sim_generic_spec *spec,
+			     struct nor_error *error)
 {
 	const char *keys[ARRAY_LEN(traits) + 1] = { 0 };
 
 	for (size_t i = 0; i < ARRAY_LEN(traits); i++)
 		keys[i] = traits[i].key;
-	*nature = default_nature;
+	*spec = default_spec;
 	if (!sim_traits_check(recipe->traits, keys, error) ||
-	    !apply_trait(&traits[0], recipe->traits, nature, error))
+	    !apply_trait(&traits[0], recipe->traits, spec, error))
 		return false;
-	fit_defaults_to_size(nature);
+	fit_defaults_to_size(spec);
 	if (recipe->table)
-		generic_adopt_interface(nature, recipe->table, recipe->table_length);
+		take_interface_from_table(spec, recipe->table, recipe->table_length);
 	for (size_t i = 1; i < ARRAY_LEN(traits); i++)
-		if (!apply_trait(&traits[i], recipe->traits, nature, error))
+		if (!apply_trait(&traits[i], recipe->traits, spec, error))
 			return false;
 	if (recipe->table)
-		generic_adopt_times(nature, recipe->table, recipe->table_length);
-	return nature->serves_sfdp || !recipe->table ||
+		take_times_from_table(spec, recipe->table, recipe->table_length);
+	return spec->serves_sfdp || !recipe->table ||
 	       nor_fail_for(error, NOR_REASON_SIM_SETTING,
 			    "sfdp=none contradicts giving a table to serve");
 }

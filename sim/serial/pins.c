@@ -4,7 +4,7 @@
  */
 #include <string.h>
 
-#include "sim/serial/chip.h"
+#include "sim/serial/spi_chip.h"
 
 #define SELECT_SETUP_PS SIM_NS(5)
 #define SELECT_HOLD_PS SIM_NS(5)
@@ -24,7 +24,7 @@ enum timing_fault {
 	FAULT_OUTPUT = 1 << 3,
 };
 
-static void require_time(struct spi_chip *chip, uint64_t now_ps, enum timing_fault fault,
+static void require_time(struct sim_spi_chip *chip, uint64_t now_ps, enum timing_fault fault,
 			 const char *what, uint64_t actual_ps, uint64_t minimum_ps)
 {
 	if (actual_ps + ROUNDING_PS >= minimum_ps || (chip->frame.faults_reported & fault))
@@ -34,33 +34,33 @@ static void require_time(struct spi_chip *chip, uint64_t now_ps, enum timing_fau
 		    (double)actual_ps / SIM_NS(1), (double)minimum_ps / SIM_NS(1));
 }
 
-static uint64_t shortest_period_ps(const struct spi_frame *frame)
+static uint64_t shortest_period_ps(const struct sim_spi_frame *frame)
 {
 	return SIM_MS(1000) /
 	       (frame->phase >= SPI_PHASE_ADDRESS ? frame->instruction.max_hz : SPI_TOP_HZ);
 }
 
-static void require_period(struct spi_chip *chip, uint64_t now_ps, uint64_t period_ps)
+static void require_period(struct sim_spi_chip *chip, uint64_t now_ps, uint64_t period_ps)
 {
 	require_time(chip, now_ps, FAULT_CLOCK, "the clock period for this command", period_ps,
 		     shortest_period_ps(&chip->frame));
 }
 
-static void require_pulse(struct spi_chip *chip, uint64_t now_ps, uint64_t pulse_ps)
+static void require_pulse(struct sim_spi_chip *chip, uint64_t now_ps, uint64_t pulse_ps)
 {
 	require_time(chip, now_ps, FAULT_CLOCK, "a clock pulse", pulse_ps,
 		     shortest_period_ps(&chip->frame) * PULSE_PERCENT / 100);
 }
 
-static bool is_listening(const struct spi_frame *frame)
+static bool is_listening(const struct sim_spi_frame *frame)
 {
 	return frame->phase >= SPI_PHASE_OPCODE;
 }
 
 /* Moves on to the first phase, from `phase`, that the instruction has. */
-static void enter_phase(struct spi_chip *chip, enum spi_phase phase)
+static void enter_phase(struct sim_spi_chip *chip, enum sim_spi_phase phase)
 {
-	struct spi_frame *frame = &chip->frame;
+	struct sim_spi_frame *frame = &chip->frame;
 
 	if (phase == SPI_PHASE_ADDRESS && !frame->instruction.address_bytes)
 		phase = SPI_PHASE_MODE;
@@ -68,18 +68,18 @@ static void enter_phase(struct spi_chip *chip, enum spi_phase phase)
 		phase = SPI_PHASE_DUMMY;
 	if (phase == SPI_PHASE_DUMMY && !frame->instruction.dummy_clocks)
 		phase = SPI_PHASE_DATA_IN;
-	frame->phase = phase == SPI_PHASE_DATA_IN ? spi_command_last_phase(chip) : phase;
+	frame->phase = phase == SPI_PHASE_DATA_IN ? sim_spi_command_last_phase(chip) : phase;
 	frame->clocks = 0;
 	frame->shift = 0;
 	if (frame->phase == SPI_PHASE_DATA_IN)
 		memset(frame->data, SPI_ERASED, sizeof(frame->data));
 }
 
-static void begin_frame(struct spi_chip *chip, uint64_t now_ps)
+static void begin_frame(struct sim_spi_chip *chip, uint64_t now_ps)
 {
-	struct spi_frame *frame = &chip->frame;
+	struct sim_spi_frame *frame = &chip->frame;
 
-	memset(frame, 0, offsetof(struct spi_frame, data));
+	memset(frame, 0, offsetof(struct sim_spi_frame, data));
 	frame->phase = SPI_PHASE_OPCODE;
 	frame->lines_always_high = SPI_ALL_LINES;
 	frame->opcode_period_ps = UINT32_MAX;
@@ -88,22 +88,22 @@ static void begin_frame(struct spi_chip *chip, uint64_t now_ps)
 		require_time(chip, now_ps, FAULT_SELECT, "the CE# high time",
 			     SELECT_HIGH_PS - (chip->pins.selectable_ps - now_ps), SELECT_HIGH_PS);
 	if (chip->continuous &&
-	    spi_command_decode(chip, chip->continuous_opcode, &frame->instruction)) {
+	    sim_spi_command_decode(chip, chip->continuous_opcode, &frame->instruction)) {
 		frame->continued = true;
 		enter_phase(chip, SPI_PHASE_ADDRESS);
 	}
 }
 
 /* 5.5: FFH in eight clocks on SI, or in two on all four lines. */
-static bool frame_was_ff(const struct spi_frame *frame)
+static bool frame_was_ff(const struct sim_spi_frame *frame)
 {
 	return (frame->early_clocks == 8 && (frame->lines_always_high & SPI_SI)) ||
 	       (frame->early_clocks == 2 && frame->lines_always_high == SPI_ALL_LINES);
 }
 
-static void end_frame(struct spi_chip *chip, uint64_t now_ps)
+static void end_frame(struct sim_spi_chip *chip, uint64_t now_ps)
 {
-	struct spi_frame *frame = &chip->frame;
+	struct sim_spi_frame *frame = &chip->frame;
 
 	if (is_listening(frame) && frame->early_clocks)
 		require_time(chip, now_ps, FAULT_SELECT, "the CE# hold time",
@@ -112,17 +112,17 @@ static void end_frame(struct spi_chip *chip, uint64_t now_ps)
 		chip->continuous = false;
 	/* 4.4: CE# rising during a hold resets the port, and the command with it. */
 	if (frame->phase >= SPI_PHASE_ADDRESS && !frame->held)
-		spi_command_end(chip, now_ps);
+		sim_spi_command_end(chip, now_ps);
 	chip->pins.selectable_ps = now_ps + SELECT_HIGH_PS;
 }
 
 /* Returns whether that made `bits` of them. */
-static bool shift_in(struct spi_chip *chip, uint64_t now_ps, uint8_t lanes, unsigned bits)
+static bool shift_in(struct sim_spi_chip *chip, uint64_t now_ps, uint8_t lanes, unsigned bits)
 {
-	struct spi_pins *pins = &chip->pins;
-	struct spi_frame *frame = &chip->frame;
+	struct sim_spi_pins *pins = &chip->pins;
+	struct sim_spi_frame *frame = &chip->frame;
 
-	pins->latched_lines = spi_lines_in(lanes);
+	pins->latched_lines = sim_spi_lines_in(lanes);
 	if (pins->changed_lines & pins->latched_lines)
 		require_time(chip, now_ps, FAULT_INPUT, "the data set-up time",
 			     now_ps - pins->change_ps, DATA_SETUP_PS);
@@ -130,9 +130,9 @@ static bool shift_in(struct spi_chip *chip, uint64_t now_ps, uint8_t lanes, unsi
 	return (unsigned)++frame->clocks * lanes >= bits;
 }
 
-static void take_opcode(struct spi_chip *chip, uint64_t now_ps)
+static void take_opcode(struct sim_spi_chip *chip, uint64_t now_ps)
 {
-	if (!spi_command_begin(chip, now_ps, (uint8_t)chip->frame.shift)) {
+	if (!sim_spi_command_begin(chip, now_ps, (uint8_t)chip->frame.shift)) {
 		chip->frame.phase = SPI_PHASE_IGNORING;
 		return;
 	}
@@ -140,7 +140,7 @@ static void take_opcode(struct spi_chip *chip, uint64_t now_ps)
 	require_period(chip, now_ps, chip->frame.opcode_period_ps);
 }
 
-static void take_mode(struct spi_chip *chip, unsigned bits)
+static void take_mode(struct sim_spi_chip *chip, unsigned bits)
 {
 	uint8_t mode = (uint8_t)((uint64_t)chip->frame.shift << 8 >> bits);
 
@@ -149,15 +149,15 @@ static void take_mode(struct spi_chip *chip, unsigned bits)
 	enter_phase(chip, SPI_PHASE_DUMMY);
 }
 
-static void advance_frame(struct spi_chip *chip, uint64_t now_ps)
+static void advance_frame(struct sim_spi_chip *chip, uint64_t now_ps)
 {
-	struct spi_frame *frame = &chip->frame;
-	const struct spi_instruction *instruction = &frame->instruction;
+	struct sim_spi_frame *frame = &chip->frame;
+	const struct sim_spi_instruction *instruction = &frame->instruction;
 	unsigned mode_bits = (unsigned)instruction->mode_clocks * instruction->address_lanes;
 
 	switch (frame->phase) {
 	case SPI_PHASE_OPCODE:
-		if (shift_in(chip, now_ps, spi_opcode_lanes(chip), 8))
+		if (shift_in(chip, now_ps, sim_spi_opcode_lanes(chip), 8))
 			take_opcode(chip, now_ps);
 		break;
 	case SPI_PHASE_ADDRESS:
@@ -177,28 +177,28 @@ static void advance_frame(struct spi_chip *chip, uint64_t now_ps)
 		break;
 	case SPI_PHASE_DATA_IN:
 		if (shift_in(chip, now_ps, instruction->data_lanes, 8)) {
-			spi_command_write(chip, &(uint8_t){ (uint8_t)frame->shift }, 1);
+			sim_spi_command_write(chip, &(uint8_t){ (uint8_t)frame->shift }, 1);
 			frame->clocks = 0;
 		}
 		break;
 	case SPI_PHASE_DATA_OUT:
 		if (++frame->clocks * instruction->data_lanes >= 8) {
-			spi_command_count_read(chip, 1);
+			sim_spi_command_count_read(chip, 1);
 			frame->clocks = 0;
 		}
 		break;
 	default:
-		/* Inferred: a stray clock voids a command. FFH may take eight in SQI (5.5). */
+		/* Inferred: an extra clock voids a command. FFH may take eight in SQI (5.5). */
 		if (instruction->action != SPI_LEAVE_SQI)
 			frame->phase = SPI_PHASE_IGNORING;
 		break;
 	}
 }
 
-static void clock_rises(struct spi_chip *chip, uint64_t now_ps)
+static void clock_rises(struct sim_spi_chip *chip, uint64_t now_ps)
 {
-	struct spi_pins *pins = &chip->pins;
-	struct spi_frame *frame = &chip->frame;
+	struct sim_spi_pins *pins = &chip->pins;
+	struct sim_spi_frame *frame = &chip->frame;
 
 	if (frame->early_clocks) {
 		require_period(chip, now_ps, now_ps - pins->rise_ps);
@@ -219,26 +219,26 @@ static void clock_rises(struct spi_chip *chip, uint64_t now_ps)
 }
 
 /* A byte is fetched at the falling edge that shows its first bits. */
-static void present_output(struct spi_chip *chip, uint64_t now_ps)
+static void present_output(struct sim_spi_chip *chip, uint64_t now_ps)
 {
-	struct spi_frame *frame = &chip->frame;
+	struct sim_spi_frame *frame = &chip->frame;
 	uint8_t lanes = frame->instruction.data_lanes;
 
 	if (!frame->clocks) {
 		uint8_t byte;
 
-		spi_cells_settle(chip, now_ps);
-		spi_command_read(chip, frame->data_count, &byte, 1);
+		sim_spi_cells_settle(chip, now_ps);
+		sim_spi_command_read(chip, frame->data_count, &byte, 1);
 		frame->shift = byte;
 	}
 
-	unsigned bits = frame->shift >> (8 - (frame->clocks + 1) * lanes) & spi_lines_in(lanes);
+	unsigned bits = frame->shift >> (8 - (frame->clocks + 1) * lanes) & sim_spi_lines_in(lanes);
 
-	chip->pins.driven_lines = spi_lines_out(lanes);
+	chip->pins.driven_lines = sim_spi_lines_out(lanes);
 	chip->pins.driven_levels = (uint8_t)(lanes == 1 ? bits * SPI_SO : bits);
 }
 
-static void clock_falls(struct spi_chip *chip, uint64_t now_ps)
+static void clock_falls(struct sim_spi_chip *chip, uint64_t now_ps)
 {
 	if (chip->frame.early_clocks)
 		require_pulse(chip, now_ps, now_ps - chip->pins.rise_ps);
@@ -247,9 +247,9 @@ static void clock_falls(struct spi_chip *chip, uint64_t now_ps)
 		present_output(chip, now_ps);
 }
 
-static void lines_change(struct spi_chip *chip, uint64_t now_ps, uint8_t lines)
+static void lines_change(struct sim_spi_chip *chip, uint64_t now_ps, uint8_t lines)
 {
-	struct spi_pins *pins = &chip->pins;
+	struct sim_spi_pins *pins = &chip->pins;
 
 	pins->changed_lines = pins->levels.lines ^ lines;
 	pins->change_ps = now_ps;
@@ -260,22 +260,22 @@ static void lines_change(struct spi_chip *chip, uint64_t now_ps, uint8_t lines)
 }
 
 /* 4.4: a hold begins and ends only while SCK is low. */
-static void follow_hold(struct spi_chip *chip)
+static void follow_hold(struct sim_spi_chip *chip)
 {
 	chip->frame.held = !(chip->pins.levels.lines & SPI_HOLD) && !chip->sqi &&
 			   !chip->family->is_quad_enabled(chip);
 }
 
-void spi_pins_apply(struct spi_chip *chip, uint64_t now_ps, struct spi_levels levels)
+void sim_spi_pins_apply(struct sim_spi_chip *chip, uint64_t now_ps, struct sim_spi_levels levels)
 {
-	struct spi_pins *pins = &chip->pins;
-	struct spi_frame *frame = &chip->frame;
+	struct sim_spi_pins *pins = &chip->pins;
+	struct sim_spi_frame *frame = &chip->frame;
 	bool clock_moved = levels.clock_high != pins->levels.clock_high;
 
 	if (levels.select_high) {
 		if (!pins->levels.select_high)
 			end_frame(chip, now_ps);
-		spi_pins_lose_frame(chip, levels);
+		sim_spi_pins_lose_frame(chip, levels);
 		return;
 	}
 	if (pins->levels.select_high)
@@ -289,7 +289,7 @@ void spi_pins_apply(struct spi_chip *chip, uint64_t now_ps, struct spi_levels le
 		follow_hold(chip);
 }
 
-void spi_pins_lose_frame(struct spi_chip *chip, struct spi_levels levels)
+void sim_spi_pins_lose_frame(struct sim_spi_chip *chip, struct sim_spi_levels levels)
 {
 	chip->frame.phase = levels.select_high ? SPI_PHASE_DESELECTED : SPI_PHASE_IGNORING;
 	chip->frame.continued = false;
@@ -299,7 +299,7 @@ void spi_pins_lose_frame(struct spi_chip *chip, struct spi_levels levels)
 	chip->pins.latched_lines = 0;
 }
 
-void spi_pins_sample(struct spi_chip *chip, uint64_t now_ps, uint8_t lines)
+void sim_spi_pins_sample(struct sim_spi_chip *chip, uint64_t now_ps, uint8_t lines)
 {
 	if (lines & chip->pins.driven_lines)
 		require_time(chip, now_ps, FAULT_OUTPUT, "the wait for valid output",
@@ -311,12 +311,12 @@ static uint64_t burst_stride_ps(const struct sim_burst *burst)
 	return 8U / burst->lanes * burst->period_ps + burst->gap_ps;
 }
 
-uint64_t spi_burst_end_ps(const struct sim_burst *burst, size_t count)
+uint64_t sim_spi_burst_end_ps(const struct sim_burst *burst, size_t count)
 {
 	return burst->start_ps + count * burst_stride_ps(burst) - burst->gap_ps;
 }
 
-static bool burst_keeps_every_limit(const struct spi_chip *chip, const struct sim_burst *burst)
+static bool burst_keeps_every_limit(const struct sim_spi_chip *chip, const struct sim_burst *burst)
 {
 	uint64_t half_ps = burst->period_ps / 2;
 	uint64_t limit_ps = shortest_period_ps(&chip->frame);
@@ -327,37 +327,37 @@ static bool burst_keeps_every_limit(const struct spi_chip *chip, const struct si
 }
 
 /* The bytes come in runs, since a status register changes when a write ends. */
-static void burst_out(struct spi_chip *chip, const struct sim_burst *burst)
+static void burst_out(struct sim_spi_chip *chip, const struct sim_burst *burst)
 {
 	burst->in[0] = (uint8_t)chip->frame.shift;
 	for (size_t at = 1; at < burst->length;) {
-		uint64_t fetch_ps = spi_burst_end_ps(burst, at);
+		uint64_t fetch_ps = sim_spi_burst_end_ps(burst, at);
 
-		spi_cells_settle(chip, fetch_ps);
+		sim_spi_cells_settle(chip, fetch_ps);
 
 		uint64_t steady =
-			(spi_cells_ready_ps(chip) - fetch_ps - 1) / burst_stride_ps(burst);
+			(sim_spi_cells_ready_ps(chip) - fetch_ps - 1) / burst_stride_ps(burst);
 		size_t run = (size_t)MIN(steady + 1, burst->length - at);
 
-		spi_command_read(chip, chip->frame.data_count + at, burst->in + at, run);
+		sim_spi_command_read(chip, chip->frame.data_count + at, burst->in + at, run);
 		at += run;
 	}
 }
 
-bool spi_pins_burst(struct spi_chip *chip, const struct sim_burst *burst)
+bool sim_spi_pins_burst(struct sim_spi_chip *chip, const struct sim_burst *burst)
 {
-	struct spi_frame *frame = &chip->frame;
-	uint64_t end_ps = spi_burst_end_ps(burst, burst->length);
+	struct sim_spi_frame *frame = &chip->frame;
+	uint64_t end_ps = sim_spi_burst_end_ps(burst, burst->length);
 
 	if (frame->held || frame->clocks || burst->lanes != frame->instruction.data_lanes ||
 	    !burst_keeps_every_limit(chip, burst))
 		return false;
 	if (frame->phase == SPI_PHASE_DATA_IN) {
-		spi_command_write(chip, burst->out, burst->length);
+		sim_spi_command_write(chip, burst->out, burst->length);
 	} else {
 		if (burst->in)
 			burst_out(chip, burst);
-		spi_command_count_read(chip, burst->length);
+		sim_spi_command_count_read(chip, burst->length);
 		present_output(chip, end_ps);
 	}
 	frame->early_clocks =

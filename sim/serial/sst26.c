@@ -3,7 +3,7 @@
  * reset recovery times. SST26VF080A: DS20006203B, which also gives the typical program time. The
  * other parts are inferred from these two, with their own IDs and sizes.
  */
-#include "sim/serial/sst26.h"
+#include "sim/serial/sst26_model.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -38,7 +38,26 @@ enum {
 	A_CONFIG_RSTHLD = 0x40,
 };
 
-const struct sst26_part sst26_parts[] = {
+struct sst26_chip {
+	struct sim_spi_chip chip;
+	const struct sim_sst26_part *part;
+	bool ioc;
+	bool wpen;
+	bool reset_pin_selected; /* RSTHLD of the A parts, which is only stored */
+	bool locks_frozen;	 /* WPLD, or VLP on the A parts */
+	bool security_id_locked;
+	uint8_t bp_status; /* the writable status bits of the A parts */
+	/* Both most significant byte first, as they are sent. */
+	uint8_t bpr[SST26_MAX_BPR_BYTES];
+	uint8_t permanent_locks[SST26_MAX_BPR_BYTES];
+};
+
+static struct sst26_chip *sst26_of(const struct sim_spi_chip *chip)
+{
+	return CONTAINER_OF(chip, struct sst26_chip, chip);
+}
+
+const struct sim_sst26_part sim_sst26_parts[] = {
 	{ "SST26WF016B", MIB(2), 0x51, .low_voltage = true, .has_rev_c_sfdp = true },
 	{ "SST26WF016BA", MIB(2), 0x51, .low_voltage = true, .has_rev_c_sfdp = true,
 	  .ioc_at_power_up = true },
@@ -52,10 +71,10 @@ const struct sst26_part sst26_parts[] = {
 	{ "SST26VF040A", KIB(512), 0x14, .has_bp_bits = true },
 	{ "SST26VF080A", MIB(1), 0x18, .has_bp_bits = true },
 };
-const size_t sst26_part_count = ARRAY_LEN(sst26_parts);
+const size_t sim_sst26_part_count = ARRAY_LEN(sim_sst26_parts);
 
 /* Tables 5-7, 6-7 and 9-1. A time with no typical value takes its maximum. */
-static const struct spi_timings timings = {
+static const struct sim_spi_timings timings = {
 	.program = { SIM_US(55), SIM_US(1500) },
 	.program_byte_ps = SIM_NS(3750),
 	.chip_erase = { SIM_MS(35), SIM_MS(50) },
@@ -67,11 +86,94 @@ static const struct spi_timings timings = {
 	.reset_program_ps = SIM_US(100),
 	.reset_erase_ps = SIM_MS(1),
 };
-static const struct spi_duration erase_time = { SIM_MS(18), SIM_MS(25) };
-static const struct spi_duration one_time_write_time = { SIM_US(1500), SIM_US(1500) };
-static const struct spi_duration wpen_time = { SIM_MS(25), SIM_MS(25) };
+static const struct sim_duration erase_time = { SIM_MS(18), SIM_MS(25) };
+static const struct sim_duration one_time_write_time = { SIM_US(1500), SIM_US(1500) };
+static const struct sim_duration wpen_time = { SIM_MS(25), SIM_MS(25) };
 
-static uint32_t factory_id_length(const struct sst26 *sst26)
+/*
+ * Which bit protects which address: Microchip DS20005013C, Table 5-6, scaled to the other sizes
+ * as its section 9.6 describes. The BP bits follow DS20006203B (SST26VF080A), and are inferred
+ * from it for the smaller A parts.
+ */
+#define PARAMETER_BLOCK KIB(8)
+#define HALF_BLOCK KIB(32)
+#define FULL_BLOCK KIB(64)
+/* The eight parameter blocks have the top two bytes: a read lock above each write lock. */
+#define PARAMETER_BPR_BYTES 2
+#define PARAMETER_WRITE_LOCKS 0x55
+
+struct sim_spi_range sim_sst26_block_at(uint32_t size, uint32_t offset)
+{
+	uint32_t from_end = MIN(offset, size - 1 - offset);
+
+	if (from_end < HALF_BLOCK)
+		return sim_spi_unit_at(offset, PARAMETER_BLOCK);
+	return sim_spi_unit_at(offset, from_end < FULL_BLOCK ? HALF_BLOCK : FULL_BLOCK);
+}
+
+static size_t bpr_length(const struct sim_sst26_part *part)
+{
+	return part->has_bp_bits ? 0 : part->size / FULL_BLOCK / 8 + PARAMETER_BPR_BYTES;
+}
+
+/* The write locks, as opposed to read locks, in one byte of the BPR. */
+static uint8_t write_lock_bits(size_t index)
+{
+	return index < PARAMETER_BPR_BYTES ? PARAMETER_WRITE_LOCKS : UINT8_MAX;
+}
+
+static uint32_t write_lock_bit(uint32_t size, struct sim_spi_range block)
+{
+	uint32_t full_blocks = size / FULL_BLOCK - 2;
+	bool at_top = block.offset >= size / 2;
+
+	if (block.length == FULL_BLOCK)
+		return block.offset / FULL_BLOCK - 1;
+	if (block.length == HALF_BLOCK)
+		return full_blocks + at_top;
+	return full_blocks + 2 + 2 * (block.offset % FULL_BLOCK / PARAMETER_BLOCK);
+}
+
+static bool bpr_bit(const struct sst26_chip *sst26, uint32_t bit)
+{
+	return sst26->bpr[bpr_length(sst26->part) - 1 - bit / 8] >> bit % 8 & 1;
+}
+
+/* BP2-BP0 protect the top 64 KiB, and twice as much with each step. */
+static struct sim_spi_range bp_range(const struct sst26_chip *sst26)
+{
+	unsigned steps = sst26->bp_status >> 2 & 7;
+	uint32_t length = steps ? MIN(FULL_BLOCK << (steps - 1), sst26->chip.size) : 0;
+
+	return (struct sim_spi_range){ .offset = sst26->chip.size - length, .length = length };
+}
+
+static bool is_write_locked(const struct sim_spi_chip *chip, struct sim_spi_range range)
+{
+	const struct sst26_chip *sst26 = sst26_of(chip);
+
+	if (sst26->part->has_bp_bits)
+		return sim_spi_ranges_overlap(bp_range(sst26), range);
+	for (uint32_t at = range.offset; at < range.offset + range.length;) {
+		struct sim_spi_range block = sim_sst26_block_at(chip->size, at);
+
+		if (bpr_bit(sst26, write_lock_bit(chip->size, block)))
+			return true;
+		at = block.offset + block.length;
+	}
+	return false;
+}
+
+static bool is_read_locked(const struct sim_spi_chip *chip, uint32_t offset)
+{
+	const struct sst26_chip *sst26 = sst26_of(chip);
+	struct sim_spi_range block = sim_sst26_block_at(chip->size, offset);
+
+	return !sst26->part->has_bp_bits && block.length == PARAMETER_BLOCK &&
+	       bpr_bit(sst26, write_lock_bit(chip->size, block) + 1);
+}
+
+static uint32_t factory_id_length(const struct sst26_chip *sst26)
 {
 	return sst26->part->has_bp_bits ? 16 : 8;
 }
@@ -81,11 +183,11 @@ static unsigned bit_if(bool condition, unsigned bit)
 	return condition ? bit : 0;
 }
 
-static unsigned status_register(const struct sst26 *sst26)
+static unsigned status_register(const struct sst26_chip *sst26)
 {
-	const struct spi_chip *chip = &sst26->chip;
-	unsigned common =
-		bit_if(spi_is_busy(chip), STATUS_BUSY) | bit_if(chip->write_enabled, STATUS_WEL);
+	const struct sim_spi_chip *chip = &sst26->chip;
+	unsigned common = bit_if(sim_spi_is_busy(chip), STATUS_BUSY) |
+			  bit_if(chip->write_enabled, STATUS_WEL);
 
 	if (sst26->part->has_bp_bits)
 		return common | sst26->bp_status;
@@ -93,18 +195,18 @@ static unsigned status_register(const struct sst26 *sst26)
 	       bit_if(chip->suspended.kind == SPI_PROGRAMMING, STATUS_WSP) |
 	       bit_if(sst26->locks_frozen, STATUS_WPLD) |
 	       bit_if(sst26->security_id_locked, STATUS_SEC) |
-	       bit_if(spi_is_busy(chip), STATUS_BUSY_AGAIN);
+	       bit_if(sim_spi_is_busy(chip), STATUS_BUSY_AGAIN);
 }
 
-static unsigned config_register(const struct sst26 *sst26)
+static unsigned config_register(const struct sst26_chip *sst26)
 {
-	const struct spi_chip *chip = &sst26->chip;
+	const struct sim_spi_chip *chip = &sst26->chip;
 	unsigned common = bit_if(sst26->ioc, CONFIG_IOC) | bit_if(sst26->wpen, CONFIG_WPEN);
 
 	if (!sst26->part->has_bp_bits)
-		return common | bit_if(bytes_all_equal(sst26->permanent_locks,
-						       sst26_bpr_length(sst26->part), 0),
-				       CONFIG_BPNV);
+		return common |
+		       bit_if(bytes_all_equal(sst26->permanent_locks, bpr_length(sst26->part), 0),
+			      CONFIG_BPNV);
 	return common | bit_if(sst26->locks_frozen, A_CONFIG_VLP) |
 	       bit_if(sst26->security_id_locked, A_CONFIG_SEC) |
 	       bit_if(chip->suspended.kind == SPI_ERASING, A_CONFIG_WSE) |
@@ -112,9 +214,9 @@ static unsigned config_register(const struct sst26 *sst26)
 	       bit_if(sst26->reset_pin_selected, A_CONFIG_RSTHLD);
 }
 
-static uint8_t read_register(const struct spi_chip *chip, uint64_t index)
+static uint8_t read_register(const struct sim_spi_chip *chip, uint64_t index)
 {
-	const struct sst26 *sst26 = sst26_of(chip);
+	const struct sst26_chip *sst26 = sst26_of(chip);
 
 	switch (chip->frame.instruction.action) {
 	case SPI_READ_STATUS:
@@ -123,20 +225,20 @@ static uint8_t read_register(const struct spi_chip *chip, uint64_t index)
 		return (uint8_t)config_register(sst26);
 	default:
 		/* 5.33: zeros follow the BPR. */
-		return index < sst26_bpr_length(sst26->part) ? sst26->bpr[index] : 0;
+		return index < bpr_length(sst26->part) ? sst26->bpr[index] : 0;
 	}
 }
 
 /* 4.2 */
-static bool wp_pin_protects(const struct sst26 *sst26)
+static bool wp_pin_protects(const struct sst26_chip *sst26)
 {
 	return sst26->wpen && !sst26->ioc && !sst26->chip.sqi &&
 	       !(sst26->chip.pins.levels.lines & SPI_WP);
 }
 
-static void write_status(struct sst26 *sst26, uint64_t now_ps)
+static void write_status(struct sst26_chip *sst26, uint64_t now_ps)
 {
-	struct spi_chip *chip = &sst26->chip;
+	struct sim_spi_chip *chip = &sst26->chip;
 	bool by_pin = wp_pin_protects(sst26);
 	uint8_t config = chip->frame.data[1];
 	bool wpen = config & CONFIG_WPEN;
@@ -149,39 +251,39 @@ static void write_status(struct sst26 *sst26, uint64_t now_ps)
 	if (chip->frame.data_count < 2 || by_pin)
 		return;
 	if (wpen != sst26->wpen || reset_pin_selected != sst26->reset_pin_selected)
-		spi_cells_stay_busy(chip, now_ps, wpen_time);
+		sim_spi_cells_stay_busy(chip, now_ps, wpen_time);
 	sst26->ioc = config & CONFIG_IOC;
 	sst26->wpen = wpen;
 	sst26->reset_pin_selected = reset_pin_selected;
 }
 
 /* Inferred: a short frame changes the bytes that it reaches, and 98H clears WEL as 42H does. */
-static void change_locks(struct sst26 *sst26, uint64_t now_ps)
+static void change_locks(struct sst26_chip *sst26, uint64_t now_ps)
 {
-	struct spi_chip *chip = &sst26->chip;
-	const struct spi_frame *frame = &chip->frame;
-	enum spi_action action = frame->instruction.action;
+	struct sim_spi_chip *chip = &sst26->chip;
+	const struct sim_spi_frame *frame = &chip->frame;
+	enum sim_spi_action action = frame->instruction.action;
 
 	if (sst26->locks_frozen || wp_pin_protects(sst26))
 		return;
-	for (size_t i = 0; i < sst26_bpr_length(sst26->part); i++) {
+	for (size_t i = 0; i < bpr_length(sst26->part); i++) {
 		if (action == SPI_CLEAR_LOCKS)
-			sst26->bpr[i] &= (uint8_t)~sst26_write_lock_bits(i);
+			sst26->bpr[i] &= (uint8_t)~write_lock_bits(i);
 		else if (i < frame->data_count && action == SPI_WRITE_LOCKS)
 			sst26->bpr[i] = frame->data[i];
 		else if (i < frame->data_count)
-			sst26->permanent_locks[i] |= frame->data[i] & sst26_write_lock_bits(i);
+			sst26->permanent_locks[i] |= frame->data[i] & write_lock_bits(i);
 		sst26->bpr[i] |= sst26->permanent_locks[i];
 	}
 	if (action == SPI_WRITE_PERMANENT_LOCKS)
-		spi_cells_stay_busy(chip, now_ps, one_time_write_time);
+		sim_spi_cells_stay_busy(chip, now_ps, one_time_write_time);
 	else
 		chip->write_enabled = false;
 }
 
-static void program_security_id(struct sst26 *sst26, uint64_t now_ps)
+static void program_security_id(struct sst26_chip *sst26, uint64_t now_ps)
 {
-	struct spi_chip *chip = &sst26->chip;
+	struct sim_spi_chip *chip = &sst26->chip;
 	uint32_t address = chip->frame.address;
 
 	if (sst26->security_id_locked || address < factory_id_length(sst26) ||
@@ -190,12 +292,12 @@ static void program_security_id(struct sst26 *sst26, uint64_t now_ps)
 	/* Data that wrap round the first page cannot reach the factory's bytes. */
 	if (address < chip->page_size)
 		memset(chip->frame.data, SPI_ERASED, factory_id_length(sst26));
-	spi_cells_program_security_id(chip, now_ps, one_time_write_time);
+	sim_spi_cells_program_security_id(chip, now_ps, one_time_write_time);
 }
 
-static void execute(struct spi_chip *chip, uint64_t now_ps)
+static void execute(struct sim_spi_chip *chip, uint64_t now_ps)
 {
-	struct sst26 *sst26 = sst26_of(chip);
+	struct sst26_chip *sst26 = sst26_of(chip);
 
 	if (!chip->write_enabled)
 		return;
@@ -212,7 +314,7 @@ static void execute(struct spi_chip *chip, uint64_t now_ps)
 		break;
 	case SPI_LOCK_SECURITY_ID:
 		sst26->security_id_locked = true;
-		spi_cells_stay_busy(chip, now_ps, one_time_write_time);
+		sim_spi_cells_stay_busy(chip, now_ps, one_time_write_time);
 		break;
 	default:
 		change_locks(sst26, now_ps);
@@ -220,49 +322,51 @@ static void execute(struct spi_chip *chip, uint64_t now_ps)
 	}
 }
 
-static bool decode(const struct spi_chip *chip, uint8_t opcode, struct spi_instruction *found)
+static bool decode(const struct sim_spi_chip *chip, uint8_t opcode,
+		   struct sim_spi_instruction *found)
 {
-	return sst26_decode(sst26_of(chip)->part, chip->sqi, opcode, found);
+	return sim_sst26_decode(sst26_of(chip)->part, chip->sqi, opcode, found);
 }
 
-static struct spi_erase find_erase(const struct spi_chip *chip, uint8_t opcode, uint32_t offset)
+static struct sim_spi_erase find_erase(const struct sim_spi_chip *chip, uint8_t opcode,
+				       uint32_t offset)
 {
-	struct spi_erase erase = { sst26_block_at(chip->size, offset), erase_time };
+	struct sim_spi_erase erase = { sim_sst26_block_at(chip->size, offset), erase_time };
 
 	if (opcode == OPCODE_SECTOR_ERASE)
-		erase.range = spi_unit_at(offset, SPI_SECTOR_SIZE);
+		erase.range = sim_spi_unit_at(offset, SPI_SECTOR_SIZE);
 	else if (sst26_of(chip)->part->has_bp_bits)
-		erase.range =
-			spi_unit_at(offset, opcode == OPCODE_HALF_BLOCK_ERASE ? KIB(32) : KIB(64));
+		erase.range = sim_spi_unit_at(offset, opcode == OPCODE_HALF_BLOCK_ERASE ? KIB(32)
+											: KIB(64));
 	return erase;
 }
 
-static bool is_quad_enabled(const struct spi_chip *chip)
+static bool is_quad_enabled(const struct sim_spi_chip *chip)
 {
 	return sst26_of(chip)->ioc;
 }
 
 /* 5.2: the locks and their lock-down outlive a reset. */
-static void reset(struct spi_chip *chip)
+static void reset(struct sim_spi_chip *chip)
 {
-	struct sst26 *sst26 = sst26_of(chip);
+	struct sst26_chip *sst26 = sst26_of(chip);
 
 	sst26->ioc = sst26->part->ioc_at_power_up;
 }
 
-static void power_up(struct spi_chip *chip)
+static void power_up(struct sim_spi_chip *chip)
 {
-	struct sst26 *sst26 = sst26_of(chip);
+	struct sst26_chip *sst26 = sst26_of(chip);
 
 	sst26->locks_frozen = false;
 	sst26->bp_status = A_STATUS_BP0_TO_BP2;
 	for (size_t i = 0; i < sizeof(sst26->bpr); i++)
-		sst26->bpr[i] = sst26_write_lock_bits(i);
+		sst26->bpr[i] = write_lock_bits(i);
 }
 
-static void manufacture(struct spi_chip *chip, uint64_t seed)
+static void manufacture(struct sim_spi_chip *chip, uint64_t seed)
 {
-	struct sst26 *sst26 = sst26_of(chip);
+	struct sst26_chip *sst26 = sst26_of(chip);
 
 	sst26->wpen = false;
 	sst26->reset_pin_selected = false;
@@ -271,10 +375,10 @@ static void manufacture(struct spi_chip *chip, uint64_t seed)
 	random_fill(&seed, chip->cells + chip->size, factory_id_length(sst26));
 }
 
-static void archive_registers(struct spi_chip *chip, struct sim_archive *archive)
+static void archive_registers(struct sim_spi_chip *chip, struct sim_archive *archive)
 {
-	struct sst26 *sst26 = sst26_of(chip);
-	size_t bpr_length = sst26_bpr_length(sst26->part);
+	struct sst26_chip *sst26 = sst26_of(chip);
+	size_t length = bpr_length(sst26->part);
 
 	SIM_ARCHIVE(archive, "ioc", sst26->ioc, true);
 	SIM_ARCHIVE(archive, "wpen", sst26->wpen, true);
@@ -284,18 +388,18 @@ static void archive_registers(struct spi_chip *chip, struct sim_archive *archive
 		SIM_ARCHIVE(archive, "bp_status", sst26->bp_status, A_STATUS_WRITABLE);
 		SIM_ARCHIVE(archive, "reset_pin_selected", sst26->reset_pin_selected, true);
 	} else {
-		sim_archive_bytes(archive, "bpr", sst26->bpr, bpr_length);
-		sim_archive_bytes(archive, "permanent_locks", sst26->permanent_locks, bpr_length);
+		sim_archive_bytes(archive, "bpr", sst26->bpr, length);
+		sim_archive_bytes(archive, "permanent_locks", sst26->permanent_locks, length);
 	}
 }
 
-static const struct spi_family family = {
+static const struct sim_spi_family family = {
 	.decode = decode,
 	.read_register = read_register,
 	.execute = execute,
 	.find_erase = find_erase,
-	.is_write_locked = sst26_is_write_locked,
-	.is_read_locked = sst26_is_read_locked,
+	.is_write_locked = is_write_locked,
+	.is_read_locked = is_read_locked,
 	.is_quad_enabled = is_quad_enabled,
 	.reset = reset,
 	.power_up = power_up,
@@ -306,7 +410,7 @@ static const struct spi_family family = {
 	.ff_ends_continuous_read = true,
 };
 
-static bool choose_sfdp(const struct sst26_part *part, const char *traits, bool *rev_c,
+static bool choose_sfdp(const struct sim_sst26_part *part, const char *traits, bool *rev_c,
 			struct nor_error *error)
 {
 	static const char *const known[] = { "sfdp", NULL };
@@ -323,8 +427,8 @@ static bool choose_sfdp(const struct sst26_part *part, const char *traits, bool 
 			    part->name, part->has_rev_c_sfdp ? "rev-c and rev-d" : "only rev-d");
 }
 
-struct spi_chip *sst26_new(const struct sst26_part *part, const struct sim_recipe *recipe,
-			   struct nor_error *error)
+struct sim_spi_chip *sim_sst26_new(const struct sim_sst26_part *part,
+				   const struct sim_recipe *recipe, struct nor_error *error)
 {
 	uint8_t sfdp[SST26_SFDP_SIZE];
 	bool rev_c;
@@ -332,14 +436,12 @@ struct spi_chip *sst26_new(const struct sst26_part *part, const struct sim_recip
 	if (!choose_sfdp(part, recipe->traits, &rev_c, error))
 		return NULL;
 
-	struct sst26 *sst26 = calloc(1, sizeof(*sst26));
+	struct sst26_chip *sst26 = sim_allocate(sizeof(*sst26), error);
 
-	if (!sst26) {
-		spi_fail_for_memory(error);
+	if (!sst26)
 		return NULL;
-	}
 	sst26->part = part;
-	sst26->chip = (struct spi_chip){
+	sst26->chip = (struct sim_spi_chip){
 		.family = &family,
 		.id = { SST26_MAKER_ID, SST26_MEMORY_TYPE, part->device_id },
 		.wake_id = part->device_id,
@@ -348,6 +450,6 @@ struct spi_chip *sst26_new(const struct sst26_part *part, const struct sim_recip
 		.security_id_size = SST26_SECURITY_ID_SIZE,
 		.timings = timings,
 	};
-	sst26_build_sfdp(part, rev_c, sfdp);
-	return spi_chip_finish(&sst26->chip, recipe, sfdp, sizeof(sfdp), error);
+	sim_sst26_build_sfdp(part, rev_c, sfdp);
+	return sim_spi_chip_finish(&sst26->chip, recipe, sfdp, sizeof(sfdp), error);
 }

@@ -7,16 +7,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/usb/requests.h"
-
 #define USB_BYTE_PS SIM_NS(25) /* 40 MB/s */
 #define PAYLOAD_SIZE (SIM_PACKET_SIZE - SIM_STATUS_SIZE)
 #define DEFAULT_LATENCY_MS 16
 #define STATUS_TRANSMITTER_EMPTY 0x60
 
-static struct sim_flight *active_flight(const struct sim_pipe *pipe)
+static struct sim_submission *active_submission(const struct sim_pipe *pipe)
 {
-	return pipe->active < pipe->count ? &pipe->flights[pipe->active] : NULL;
+	return pipe->active < pipe->count ? &pipe->submissions[pipe->active] : NULL;
 }
 
 static bool packet_fits(const struct sim_channel *channel)
@@ -31,46 +29,46 @@ static bool packet_is_due(const struct sim_channel *channel)
 	       channel->timer_ps == SIM_NEVER || channel->has_stale_packet;
 }
 
-static void launch(struct sim_channel *channel, struct sim_pipe *pipe, uint64_t landing_ps,
-		   bool ends_transfer)
+static void start_packet(struct sim_channel *channel, struct sim_pipe *pipe, uint64_t arrival_ps,
+			 bool ends_transfer)
 {
-	if (ends_transfer && active_flight(pipe)->doomed)
-		channel->cut_ps = MIN(channel->cut_ps, landing_ps);
+	if (ends_transfer && active_submission(pipe)->will_be_cut)
+		channel->cut_ps = MIN(channel->cut_ps, arrival_ps);
 	else
-		pipe->landing_ps = landing_ps;
+		pipe->arrival_ps = arrival_ps;
 }
 
 static void start_out_packet(struct sim_channel *channel, uint64_t now_ps)
 {
 	struct sim_pipe *pipe = &channel->out;
-	const struct sim_flight *flight = active_flight(pipe);
+	const struct sim_submission *submission = active_submission(pipe);
 
 	pipe->blocked = false;
-	if (!flight || pipe->landing_ps != SIM_NEVER)
+	if (!submission || pipe->arrival_ps != SIM_NEVER)
 		return;
 
-	size_t left = flight->transfer->length - flight->actual;
+	size_t left = submission->transfer->length - submission->actual;
 
 	pipe->packet_length = MIN(left, SIM_PACKET_SIZE);
 	pipe->blocked = !packet_fits(channel);
 	if (!pipe->blocked)
-		launch(channel, pipe, now_ps + pipe->packet_length * USB_BYTE_PS,
-		       left <= SIM_PACKET_SIZE);
+		start_packet(channel, pipe, now_ps + pipe->packet_length * USB_BYTE_PS,
+			     left <= SIM_PACKET_SIZE);
 }
 
-static bool ends_in_transfer(const struct sim_flight *flight, size_t packet_size)
+static bool ends_in_transfer(const struct sim_submission *submission, size_t packet_size)
 {
 	return packet_size < SIM_PACKET_SIZE ||
-	       flight->actual + packet_size >= flight->transfer->length;
+	       submission->actual + packet_size >= submission->transfer->length;
 }
 
 static void start_in_packet(struct sim_channel *channel, uint64_t now_ps)
 {
 	struct sim_pipe *pipe = &channel->in;
-	const struct sim_flight *flight = active_flight(pipe);
+	const struct sim_submission *submission = active_submission(pipe);
 
 	pipe->blocked = false;
-	if (!flight || pipe->landing_ps != SIM_NEVER)
+	if (!submission || pipe->arrival_ps != SIM_NEVER)
 		return;
 	pipe->blocked = !packet_is_due(channel);
 	if (pipe->blocked)
@@ -80,8 +78,8 @@ static void start_in_packet(struct sim_channel *channel, uint64_t now_ps)
 
 	size_t size = SIM_STATUS_SIZE + pipe->packet_length;
 
-	launch(channel, pipe, MAX(now_ps, channel->reply_ps) + size * USB_BYTE_PS,
-	       ends_in_transfer(flight, size));
+	start_packet(channel, pipe, MAX(now_ps, channel->reply_ps) + size * USB_BYTE_PS,
+		     ends_in_transfer(submission, size));
 }
 
 void sim_channel_start_packets(struct sim_channel *channel)
@@ -90,13 +88,14 @@ void sim_channel_start_packets(struct sim_channel *channel)
 	start_in_packet(channel, channel->clock_ps);
 }
 
-static void end_flight(struct sim_channel *channel, struct sim_pipe *pipe, enum usb_status status)
+static void end_submission(struct sim_channel *channel, struct sim_pipe *pipe,
+			   enum usb_status status)
 {
-	struct sim_flight *flight = &pipe->flights[pipe->active++];
+	struct sim_submission *submission = &pipe->submissions[pipe->active++];
 
-	flight->status = status;
-	flight->known_ps = sim_next_microframe_ps(channel->clock_ps) +
-			   SIM_NS(channel->pins->settings->usb_delay_ns);
+	submission->status = status;
+	submission->known_ps = sim_next_microframe_ps(channel->clock_ps) +
+			       SIM_NS(channel->pins->settings->usb_delay_ns);
 }
 
 /* Moves the contents to the front once they have drifted into the second half. */
@@ -113,26 +112,27 @@ static void rewind_fifo(struct sim_fifo *fifo, uint8_t *marks)
 	fifo->end = used;
 }
 
-static void land_out_packet(struct sim_channel *channel)
+static void finish_out_packet(struct sim_channel *channel)
 {
-	struct sim_flight *flight = active_flight(&channel->out);
+	struct sim_submission *submission = active_submission(&channel->out);
 	struct sim_fifo *fifo = &channel->commands;
 	size_t length = channel->out.packet_length;
 
-	channel->out.landing_ps = SIM_NEVER;
+	channel->out.arrival_ps = SIM_NEVER;
 	rewind_fifo(fifo, channel->marks);
 	if (length) {
-		memcpy(fifo->bytes + fifo->end, flight->transfer->data + flight->actual, length);
+		memcpy(fifo->bytes + fifo->end, submission->transfer->data + submission->actual,
+		       length);
 		memset(channel->marks + fifo->end, SIM_MARK_NONE, length);
-		if (flight->actual == 0)
+		if (submission->actual == 0)
 			channel->marks[fifo->end] = SIM_MARK_TRANSFER_START;
 		fifo->end += length;
 	} else if (channel->engine->sees_zero_length_packets) {
 		channel->marks[fifo->end++] = SIM_MARK_ZERO_LENGTH_PACKET;
 	}
-	flight->actual += length;
-	if (flight->actual == flight->transfer->length)
-		end_flight(channel, &channel->out, USB_DONE);
+	submission->actual += length;
+	if (submission->actual == submission->transfer->length)
+		end_submission(channel, &channel->out, USB_DONE);
 }
 
 static void put_status(const struct sim_channel *channel, uint8_t status[SIM_STATUS_SIZE])
@@ -146,33 +146,33 @@ static void restart_timer(struct sim_channel *channel)
 	channel->timer_ps = channel->clock_ps + SIM_MS(channel->latency_ms);
 }
 
-static void land_in_packet(struct sim_channel *channel)
+static void finish_in_packet(struct sim_channel *channel)
 {
-	struct sim_flight *flight = active_flight(&channel->in);
+	struct sim_submission *submission = active_submission(&channel->in);
 	struct sim_fifo *fifo = &channel->replies;
 	size_t length = channel->in.packet_length;
 	size_t size = SIM_STATUS_SIZE + length;
-	size_t room = flight->transfer->length - flight->actual;
+	size_t room = submission->transfer->length - submission->actual;
 
 	if (size > room) {
 		sim_violate(channel->pins->world, channel->clock_ps,
 			    "a packet of %zu bytes overflows an IN transfer with room for %zu",
 			    size, room);
-		end_flight(channel, &channel->in, USB_FAILED);
+		end_submission(channel, &channel->in, USB_FAILED);
 	} else {
-		uint8_t *packet = flight->transfer->data + flight->actual;
+		uint8_t *packet = submission->transfer->data + submission->actual;
 
 		put_status(channel, packet);
 		memcpy(packet + SIM_STATUS_SIZE, fifo->bytes + fifo->start, length);
-		if (ends_in_transfer(flight, size))
-			end_flight(channel, &channel->in, USB_DONE);
-		flight->actual += size;
+		if (ends_in_transfer(submission, size))
+			end_submission(channel, &channel->in, USB_DONE);
+		submission->actual += size;
 	}
 	fifo->start += length;
 	rewind_fifo(fifo, NULL);
 	channel->urgent -= MIN(channel->urgent, length);
 	channel->has_stale_packet = false;
-	channel->in.landing_ps = SIM_NEVER;
+	channel->in.arrival_ps = SIM_NEVER;
 	restart_timer(channel);
 }
 
@@ -205,15 +205,15 @@ static bool run_engine(struct sim_channel *channel, uint64_t until_ps)
 	return false;
 }
 
-void sim_channel_run(struct sim_channel *channel, uint64_t until_ps, bool stop_at_news)
+void sim_channel_run(struct sim_channel *channel, uint64_t until_ps, bool stop_at_completion)
 {
 	for (;;) {
 		uint64_t event_ps = MIN(channel->timer_ps,
-					MIN(channel->out.landing_ps, channel->in.landing_ps));
+					MIN(channel->out.arrival_ps, channel->in.arrival_ps));
 
-		if (stop_at_news)
-			until_ps = MIN(until_ps, MIN(sim_pipe_news_ps(&channel->out),
-						     sim_pipe_news_ps(&channel->in)));
+		if (stop_at_completion)
+			until_ps = MIN(until_ps, MIN(sim_pipe_completion_ps(&channel->out),
+						     sim_pipe_completion_ps(&channel->in)));
 		until_ps = MAX(MIN(until_ps, channel->cut_ps), channel->clock_ps);
 		if (run_engine(channel, MIN(event_ps, until_ps)))
 			continue;
@@ -221,10 +221,10 @@ void sim_channel_run(struct sim_channel *channel, uint64_t until_ps, bool stop_a
 		if (event_ps > until_ps)
 			return;
 		channel->working = true;
-		if (event_ps == channel->out.landing_ps)
-			land_out_packet(channel);
-		else if (event_ps == channel->in.landing_ps)
-			land_in_packet(channel);
+		if (event_ps == channel->out.arrival_ps)
+			finish_out_packet(channel);
+		else if (event_ps == channel->in.arrival_ps)
+			finish_in_packet(channel);
 		else
 			expire_timer(channel);
 		sim_channel_start_packets(channel);
@@ -289,8 +289,24 @@ void sim_channel_purge_replies(struct sim_channel *channel)
 {
 	channel->replies.start = channel->replies.end = 0;
 	channel->urgent = 0;
-	channel->in.landing_ps = SIM_NEVER;
+	channel->in.arrival_ps = SIM_NEVER;
 	sim_channel_start_packets(channel);
+}
+
+static void empty_pipe(struct sim_pipe *pipe)
+{
+	*pipe = (struct sim_pipe){
+		.submissions = pipe->submissions,
+		.capacity = pipe->capacity,
+		.arrival_ps = SIM_NEVER,
+	};
+}
+
+void sim_channel_forget(struct sim_channel *channel)
+{
+	empty_pipe(&channel->out);
+	empty_pipe(&channel->in);
+	channel->cut_ps = SIM_NEVER;
 }
 
 void sim_channel_power_up(struct sim_channel *channel, const struct sim_engine *engine,
@@ -311,8 +327,8 @@ void sim_channel_power_up(struct sim_channel *channel, const struct sim_engine *
 
 void sim_channel_free(struct sim_channel *channel)
 {
-	free(channel->out.flights);
-	free(channel->in.flights);
+	free(channel->out.submissions);
+	free(channel->in.submissions);
 }
 
 bool sim_control_reply(struct usb_control *request, const uint8_t *bytes, size_t length)

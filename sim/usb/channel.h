@@ -5,12 +5,8 @@
  */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#include "adapters/usb/port.h"
 #include "sim/usb/pins.h"
+#include "sim/usb/requests.h"
 
 #define SIM_MICROFRAME_PS SIM_US(125)
 #define SIM_PACKET_SIZE ((size_t)512)
@@ -31,23 +27,23 @@ enum sim_mark {
 	SIM_MARK_ZERO_LENGTH_PACKET, /* the byte itself means nothing */
 };
 
-struct sim_flight {
+struct sim_submission {
 	struct usb_transfer *transfer;
 	size_t actual;
 	enum usb_status status;
 	uint64_t known_ps; /* when the host learns of its end */
-	bool doomed;	   /* the simulator is cut before it can end */
+	bool will_be_cut;  /* a one-shot fault stops it before it can end */
 };
 
-/* Flights from `first` to `active` have ended unknown to the host; the rest wait their turn. */
+/* Those from `first` to `active` have ended, which the host does not know yet; the rest wait. */
 struct sim_pipe {
-	struct sim_flight *flights;
+	struct sim_submission *submissions;
 	size_t capacity;
 	size_t first;
 	size_t active;
 	size_t count;
-	bool blocked;	      /* the active flight waits for the engine */
-	uint64_t landing_ps;  /* of the packet on the wire, or SIM_NEVER */
+	bool blocked;	      /* the active submission waits for the engine */
+	uint64_t arrival_ps;  /* of the packet on the wire, or SIM_NEVER */
 	size_t packet_length; /* without status bytes */
 };
 
@@ -93,9 +89,9 @@ static inline uint64_t sim_next_microframe_ps(uint64_t now_ps)
 }
 
 /* When the host next learns that a transfer on this pipe has ended. */
-static inline uint64_t sim_pipe_news_ps(const struct sim_pipe *pipe)
+static inline uint64_t sim_pipe_completion_ps(const struct sim_pipe *pipe)
 {
-	return pipe->first < pipe->active ? pipe->flights[pipe->first].known_ps : SIM_NEVER;
+	return pipe->first < pipe->active ? pipe->submissions[pipe->first].known_ps : SIM_NEVER;
 }
 
 static inline size_t sim_fifo_used(const struct sim_fifo *fifo)
@@ -108,7 +104,7 @@ static inline size_t sim_channel_reply_room(const struct sim_channel *channel)
 	return channel->fifo_size - sim_fifo_used(&channel->replies);
 }
 
-/* For the adapter. A channel is zeroed before its first power-up, and has no flights at any. */
+/* For the adapter. A channel is zeroed before its first power-up. No transfer may be pending. */
 void sim_channel_power_up(struct sim_channel *channel, const struct sim_engine *engine,
 			  struct sim_pins *pins, size_t fifo_size, uint64_t now_ps);
 void sim_channel_free(struct sim_channel *channel);
@@ -135,19 +131,20 @@ size_t sim_channel_shift(struct sim_channel *channel, uint64_t until_ps,
 void sim_channel_start_packets(struct sim_channel *channel);
 
 /* For the host. False when memory runs out. */
-bool sim_channel_submit(struct sim_channel *channel, struct usb_transfer *transfer, bool doomed);
-/* Runs to `until_ps`, the cut or, if asked, the first news for the host. Sets clock_ps. */
-void sim_channel_run(struct sim_channel *channel, uint64_t until_ps, bool stop_at_news);
-/* Hands back every transfer whose end is known by now. False if there is none. */
+bool sim_channel_submit(struct sim_channel *channel, struct usb_transfer *transfer,
+			bool will_be_cut);
+/* Runs to `until_ps`, the cut or, if asked, the first completion. Sets clock_ps. */
+void sim_channel_run(struct sim_channel *channel, uint64_t until_ps, bool stop_at_completion);
+/* Completes every transfer whose end is known by now. False if there is none. */
 bool sim_channel_deliver(struct sim_channel *channel);
-/* Hands back a transfer that has ended, and those before it on its pipe. */
+/* Completes a transfer that has ended, and those before it on its pipe. */
 void sim_channel_deliver_through(struct sim_channel *channel, const struct usb_transfer *transfer);
 /* NULL unless the transfer is in flight. */
-const struct sim_flight *sim_channel_find(const struct sim_channel *channel,
-					  const struct usb_transfer *transfer);
-/* Hands back a transfer that has not ended. */
-void sim_channel_cancel(struct sim_channel *channel, const struct sim_flight *flight);
-/* Hands back all, with `status` for those that have not ended. False if there is none. */
+const struct sim_submission *sim_channel_find(const struct sim_channel *channel,
+					      const struct usb_transfer *transfer);
+/* Completes a transfer that has not ended. */
+void sim_channel_cancel(struct sim_channel *channel, const struct sim_submission *submission);
+/* Completes all, with `status` for those that have not ended. False if there is none. */
 bool sim_channel_abort(struct sim_channel *channel, enum usb_status status);
-/* Forgets all without touching them, for a host that is no more. */
+/* Forgets all without touching them, for a host that has gone. */
 void sim_channel_forget(struct sim_channel *channel);

@@ -2,8 +2,7 @@
  * The FT232H and its two- and four-channel siblings, outside the command processor: the requests
  * of libftdi 1.5, and the UART that each channel is until told otherwise (FT232H data sheet v2.0).
  */
-#include "sim/usb/mpsse.h"
-#include "sim/usb/requests.h"
+#include "sim/usb/mpsse_engine.h"
 
 #define PIN_TXD (1U << 0)
 #define PIN_RTS (1U << 2)
@@ -97,7 +96,7 @@ static void power_up(struct sim_adapter *adapter, uint64_t now_ps)
 	}
 }
 
-/* A command in progress is let run to the end of its current byte, so pulses keep their width. */
+/* A command in progress runs to the end of its current byte, so pulses keep their width. */
 static bool set_bit_mode(struct sim_mpsse *mpsse, unsigned interface, uint64_t now_ps,
 			 unsigned mode)
 {

@@ -5,9 +5,6 @@
  */
 #include "sim/usb/ft4222h.h"
 
-#include "sim/usb/requests.h"
-
-#define FUNCTION_SPI_MASTER 3
 #define REVISION_C 3
 #define REVISION_D 4
 #define MAX_DIVIDER_LOG2 9
@@ -32,7 +29,7 @@ enum command {
 	SET_DRIVE_STRENGTH = 0xa0,
 };
 
-/* A host cannot know what its predecessor left, so each must send all of these. */
+/* A host cannot know what the previous one left, so each must send all of these. */
 static const uint8_t bring_up_commands[] = {
 	SET_SYSTEM_CLOCK,  RESET_TRANSACTION,	SET_LINES,	 SET_DIVIDER,  SET_IDLE_LEVEL,
 	SET_SAMPLING_EDGE, SET_SELECT_POLARITY, SET_SELECT_MASK, SET_FUNCTION,
@@ -73,16 +70,6 @@ static uint8_t revision_of(const struct sim_ft4222h *chip)
 	return (uint8_t)(REVISION_D - chip->adapter.pins.settings->revisions_behind);
 }
 
-bool sim_ft4222h_is_master(const struct sim_ft4222h *chip)
-{
-	return chip->function == FUNCTION_SPI_MASTER;
-}
-
-uint8_t sim_ft4222h_data_interfaces(const struct sim_ft4222h *chip)
-{
-	return mode_of(chip)->data_interfaces;
-}
-
 static void restart_engine(struct sim_ft4222h *chip)
 {
 	chip->lines = chip->wanted_lines;
@@ -97,6 +84,7 @@ static void power_up(struct sim_adapter *adapter, uint64_t now_ps)
 	struct sim_ft4222h *chip = chip_of(adapter);
 
 	adapter->interface_count = mode_of(chip)->interfaces;
+	chip->data_interfaces = mode_of(chip)->data_interfaces;
 	for (size_t i = 0; i < SIM_MAX_INTERFACES; i++) {
 		struct sim_ft4222h_interface *interface = &chip->interfaces[i];
 
@@ -154,7 +142,7 @@ static bool is_valid(const struct sim_ft4222h *chip, uint8_t command, uint8_t ar
 	case SET_SYSTEM_CLOCK:
 		return argument <= 3;
 	case SET_FUNCTION:
-		return argument == FUNCTION_SPI_MASTER;
+		return argument == SIM_FT4222H_SPI_MASTER;
 	case SET_LINES:
 		return is_line_count(argument);
 	case SET_DIVIDER:
@@ -165,9 +153,9 @@ static bool is_valid(const struct sim_ft4222h *chip, uint8_t command, uint8_t ar
 	case RESTART_ENGINE:
 		return argument <= 1;
 	case SET_SELECT_MASK:
-		return argument && !(argument >> sim_ft4222h_data_interfaces(chip));
+		return argument && !(argument >> chip->data_interfaces);
 	case RESET_TRANSACTION:
-		return argument < sim_ft4222h_data_interfaces(chip);
+		return argument < chip->data_interfaces;
 	case SET_DRIVE_STRENGTH:
 		return argument <= 0x3f;
 	default:
@@ -183,7 +171,8 @@ static void reset_transaction(struct sim_ft4222h_interface *interface)
 	sim_channel_purge_replies(&interface->channel);
 }
 
-static void obey(struct sim_ft4222h *chip, uint8_t interface, uint8_t command, uint8_t argument)
+static void apply_setting(struct sim_ft4222h *chip, uint8_t interface, uint8_t command,
+			  uint8_t argument)
 {
 	switch (command) {
 	case SET_SYSTEM_CLOCK:
@@ -231,7 +220,7 @@ static bool set(struct sim_ft4222h *chip, uint8_t interface, uint64_t now_ps, ui
 
 	if (!is_valid(chip, command, argument))
 		return false;
-	obey(chip, interface, command, argument);
+	apply_setting(chip, interface, command, argument);
 	for (size_t i = 0; i < ARRAY_LEN(bring_up_commands); i++)
 		if (bring_up_commands[i] == command)
 			chip->bring_up |= 1U << i;
@@ -240,7 +229,7 @@ static bool set(struct sim_ft4222h *chip, uint8_t interface, uint64_t now_ps, ui
 	return true;
 }
 
-/* The drivers disagree about wIndex, and the chip seems not to mind. */
+/* The drivers disagree about wIndex, and the chip seems to ignore it. */
 static bool control(struct sim_adapter *adapter, uint8_t interface, uint64_t now_ps,
 		    struct usb_control *request)
 {
@@ -263,25 +252,25 @@ static bool is_fenced(const struct sim_ft4222h_interface *interface)
 }
 
 static void observe(struct sim_adapter *adapter, uint8_t interface, uint64_t now_ps,
-		    enum sim_host_act act)
+		    enum sim_host_action action)
 {
 	struct sim_ft4222h *chip = chip_of(adapter);
 
-	if (act == SIM_HOST_OPENS_FIRST_PORT) {
+	if (action == SIM_HOST_OPENS_FIRST_PORT) {
 		chip->bring_up = 0;
 		for (size_t i = 0; i < SIM_MAX_INTERFACES; i++)
 			chip->interfaces[i].host_wrote = chip->interfaces[i].unanswered = false;
 	}
-	if (act != SIM_HOST_CANCELS_OUT && !is_fenced(&chip->interfaces[interface]))
+	if (action != SIM_HOST_CANCELS_OUT && !is_fenced(&chip->interfaces[interface]))
 		sim_violate(adapter->pins.world, now_ps,
 			    "%s can overtake an FT4222H transaction that no reply has fenced",
-			    act == SIM_HOST_CLOSES ? "closing" : "a control request");
+			    action == SIM_HOST_CLOSES ? "closing" : "a control request");
 	chip->interfaces[interface].host_wrote = chip->interfaces[interface].unanswered = false;
 }
 
 static const char *out_problem(const struct sim_ft4222h *chip, uint8_t interface, size_t length)
 {
-	if (interface >= sim_ft4222h_data_interfaces(chip))
+	if (interface >= chip->data_interfaces)
 		return "on its GPIO interface";
 	if (chip->bring_up != (1U << ARRAY_LEN(bring_up_commands)) - 1)
 		return "before its bring-up is complete";
@@ -325,7 +314,7 @@ static void archive_chip(struct sim_adapter *adapter, struct sim_archive *archiv
 {
 	struct sim_ft4222h *chip = chip_of(adapter);
 
-	SIM_ARCHIVE(archive, "function", chip->function, FUNCTION_SPI_MASTER);
+	SIM_ARCHIVE(archive, "function", chip->function, SIM_FT4222H_SPI_MASTER);
 	SIM_ARCHIVE(archive, "clock_code", chip->clock_code, 3);
 	SIM_ARCHIVE(archive, "divider_log2", chip->divider_log2, MAX_DIVIDER_LOG2);
 	SIM_ARCHIVE(archive, "lines", chip->lines, 4);

@@ -1,12 +1,10 @@
 /* The FT4222H as SPI master: one engine, which up to four data interfaces share. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-
-#include "sim/usb/adapter.h"
+#include "sim/usb/adapter_model.h"
 
 #define SIM_FT4222H_HEADER_SIZE 5
+#define SIM_FT4222H_SPI_MASTER 3
 
 /* A multi I/O transaction, from its first header byte on. */
 struct sim_ft4222h_transaction {
@@ -30,6 +28,7 @@ struct sim_ft4222h_interface {
 struct sim_ft4222h {
 	struct sim_adapter adapter;
 	struct sim_ft4222h_interface interfaces[SIM_MAX_INTERFACES];
+	uint8_t data_interfaces; /* as its chip mode says */
 	uint8_t function;
 	uint8_t clock_code;
 	uint8_t divider_log2;
@@ -42,8 +41,6 @@ struct sim_ft4222h {
 	unsigned bring_up; /* the steps that this host has taken, a bit each */
 };
 
-bool sim_ft4222h_is_master(const struct sim_ft4222h *chip);
-uint8_t sim_ft4222h_data_interfaces(const struct sim_ft4222h *chip);
 /* Sets the pins as they are outside any data phase. */
 void sim_ft4222h_rest_pins(struct sim_ft4222h *chip, uint64_t now_ps);
 enum sim_step sim_ft4222h_step(struct sim_channel *channel, uint64_t until_ps);

@@ -59,13 +59,12 @@ static void drive_pins(struct sim_ft4222h *chip, uint64_t now_ps, uint16_t data_
 	bool active = is_selecting(chip) && (chip->select_mask >> wired & 1);
 	struct sim_drive drive = { 0 };
 
-	if (sim_ft4222h_is_master(chip)) {
+	if (chip->function == SIM_FT4222H_SPI_MASTER) {
 		drive.levels = (uint16_t)((pins->drive.levels & sim_lane_pins(4)) |
 					  (chip->idles_high ? SIM_PIN_SCK : 0) |
 					  (active == chip->select_high ? SIM_PIN_CS : 0));
-		drive.outputs =
-			(uint16_t)(data_outputs | SIM_PIN_SCK |
-				   (wired < sim_ft4222h_data_interfaces(chip) ? SIM_PIN_CS : 0));
+		drive.outputs = (uint16_t)(data_outputs | SIM_PIN_SCK |
+					   (wired < chip->data_interfaces ? SIM_PIN_CS : 0));
 	}
 	if (drive.levels != pins->drive.levels || drive.outputs != pins->drive.outputs)
 		sim_pins_drive(pins, now_ps, drive);
@@ -147,7 +146,7 @@ static void begin_transaction(struct sim_ft4222h_interface *interface)
 	transaction->read_left = (uint16_t)(header[3] << 8 | header[4]);
 	if ((header[0] & HEADER_TAG_MASK) != HEADER_TAG ||
 	    !(transaction->single_left || transaction->write_left || transaction->read_left)) {
-		VIOLATE(interface, "%02X %02X %02X %02X %02X is no FT4222H multi I/O header",
+		VIOLATE(interface, "%02X %02X %02X %02X %02X is not an FT4222H multi I/O header",
 			header[0], header[1], header[2], header[3], header[4]);
 		*transaction = (struct sim_ft4222h_transaction){ .discarding = true };
 		return;
@@ -233,8 +232,8 @@ enum sim_step sim_ft4222h_step(struct sim_channel *channel, uint64_t until_ps)
 	bool has_input = sim_fifo_used(&channel->commands);
 
 	/* Data that cannot be used was reported as a violation when the host sent it. */
-	if (!sim_ft4222h_is_master(chip) ||
-	    interface - chip->interfaces >= sim_ft4222h_data_interfaces(chip)) {
+	if (chip->function != SIM_FT4222H_SPI_MASTER ||
+	    interface - chip->interfaces >= chip->data_interfaces) {
 		channel->commands.start = channel->commands.end;
 		return SIM_STEP_NEEDS_HOST;
 	}

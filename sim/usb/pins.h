@@ -1,10 +1,6 @@
 /* The pins of one adapter channel, and the clocking of data over them. */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
 #include "sim/settings.h"
 #include "sim/target.h"
 

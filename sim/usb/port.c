@@ -1,11 +1,12 @@
-/* An open interface of the simulator's adapter. */
+/* The USB boundary: finding the simulator's one adapter, opening an interface, and using it. */
 #include "adapters/usb/port.h"
 
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/random.h"
 #include "sim/state.h"
-#include "sim/usb/requests.h"
 
 /* 9600 baud from the 120 MHz clock, as libftdi 1.5 codes it. */
 #define BAUD_9600_VALUE 1250
@@ -14,7 +15,6 @@
 /* So that time cannot overflow, one wait lasts an hour at most, and none goes past day 53. */
 #define LONGEST_WAIT_NS (3600 * NS_PER_S)
 #define HORIZON_NS (SIM_LAST_PS / 2 / SIM_NS(1))
-#define OPERATOR_PAUSE_NS (20 * NS_PER_MS)
 /* About one page program, so that cuts fall inside writes and not only between them. */
 #define LONGEST_CUT_DELAY_NS 1000000
 
@@ -23,10 +23,28 @@ static struct sim_port *port_of(struct usb_port *port)
 	return CONTAINER_OF(port, struct sim_port, port);
 }
 
-void sim_adapter_observe(struct sim *sim, uint8_t interface, enum sim_host_act act)
+struct sim_port *sim_live_port(const struct sim *sim, unsigned interface)
+{
+	struct sim_port *port = sim->ports;
+
+	while (port && !(port->channel &&
+			 (interface == SIM_MAX_INTERFACES || interface == port->interface)))
+		port = port->next;
+	return port;
+}
+
+/* Saves now and then while a run lasts. A failure is left for the last save to report. */
+static void checkpoint(struct sim *sim)
+{
+	if (sim->file.save && sim->changed &&
+	    sim_real_ns(CLOCK_MONOTONIC) >= sim->file.checkpoint_due_ns)
+		(void)sim->file.save(sim, NULL);
+}
+
+static void observe(struct sim *sim, uint8_t interface, enum sim_host_action action)
 {
 	if (sim->model->ops->observe)
-		sim->model->ops->observe(sim->adapter, interface, sim->now_ps, act);
+		sim->model->ops->observe(sim->adapter, interface, sim->now_ps, action);
 }
 
 static bool deliver_request(struct sim_port *port, struct usb_control *request)
@@ -55,7 +73,7 @@ static enum usb_status exchange(struct sim_port *port, struct usb_control *reque
 	if (sim_count_transfer(sim))
 		sim_cut(sim);
 	if (port->channel)
-		sim_adapter_observe(sim, port->interface, SIM_HOST_SENDS_REQUEST);
+		observe(sim, port->interface, SIM_HOST_SENDS_REQUEST);
 	sim_advance(sim, sim_next_microframe_ps(sim->now_ps), NULL);
 	if (!port->channel)
 		return USB_GONE;
@@ -74,11 +92,11 @@ static enum usb_status exchange(struct sim_port *port, struct usb_control *reque
 	return refused && !posted ? USB_STALLED : USB_DONE;
 }
 
-static void check_nothing_is_posted(struct sim_port *port, const char *act)
+static void check_nothing_is_posted(struct sim_port *port, const char *action)
 {
 	if (port->awaits_last_request)
 		sim_violate(&port->sim->world, port->sim->now_ps,
-			    "%s can overtake a control request that nobody waited for", act);
+			    "%s can overtake a control request that nobody waited for", action);
 	port->awaits_last_request = false;
 }
 
@@ -93,7 +111,7 @@ static enum usb_status port_control(struct usb_port *usb, struct usb_control *re
 	uint64_t begun_ns = sim_cpu_begin();
 	enum usb_status status = exchange(port, request);
 
-	sim_file_checkpoint(port->sim);
+	checkpoint(port->sim);
 	sim_cpu_end(port->sim, begun_ns);
 	return status;
 }
@@ -137,7 +155,8 @@ static enum usb_status port_ftdi_set(struct usb_port *usb, enum usb_ftdi_setting
 	return USB_FAILED;
 }
 
-enum usb_status sim_port_open_as_ftdi(struct sim_port *port)
+/* Sends what libftdi sends when it opens a device. */
+static enum usb_status open_as_ftdi(struct sim_port *port)
 {
 	port->is_ftdi = true;
 
@@ -160,9 +179,9 @@ static void port_submit(struct usb_port *usb, struct usb_transfer *transfer)
 		return;
 	check_nothing_is_posted(port, "a bulk transfer");
 
-	bool doomed = sim_count_transfer(sim);
+	bool will_be_cut = sim_count_transfer(sim);
 
-	if (doomed) {
+	if (will_be_cut) {
 		uint64_t seed = sim->world.random + sim->world.counters.usb_transfers;
 		uint64_t cut_ps = sim->now_ps + SIM_NS(random_below(&seed, LONGEST_CUT_DELAY_NS));
 
@@ -172,7 +191,7 @@ static void port_submit(struct usb_port *usb, struct usb_transfer *transfer)
 		sim->model->ops->observe_out(sim->adapter, port->interface, sim->now_ps,
 					     transfer->length);
 	transfer->status =
-		sim_channel_submit(port->channel, transfer, doomed) ? USB_PENDING : USB_FAILED;
+		sim_channel_submit(port->channel, transfer, will_be_cut) ? USB_PENDING : USB_FAILED;
 }
 
 static uint64_t port_now_ns(struct usb_port *usb)
@@ -180,9 +199,9 @@ static uint64_t port_now_ns(struct usb_port *usb)
 	return port_of(usb)->sim->now_ps / SIM_NS(1);
 }
 
-static uint64_t latest_wake_ns(struct usb_port *usb)
+static uint64_t wake_ns(struct usb_port *usb, uint64_t duration_ns)
 {
-	return MIN(port_now_ns(usb) + LONGEST_WAIT_NS, HORIZON_NS);
+	return MIN(port_now_ns(usb) + MIN(duration_ns, LONGEST_WAIT_NS), HORIZON_NS);
 }
 
 static bool port_wait(struct usb_port *usb, uint64_t deadline_ns)
@@ -191,15 +210,16 @@ static bool port_wait(struct usb_port *usb, uint64_t deadline_ns)
 	struct sim *sim = port->sim;
 	uint64_t begun_ns = sim_cpu_begin();
 
-	if (!port->has_news)
-		sim_advance(sim, SIM_NS(MIN(deadline_ns, latest_wake_ns(usb))), port);
+	if (!port->has_completion)
+		sim_advance(sim, SIM_NS(MIN(deadline_ns, wake_ns(usb, LONGEST_WAIT_NS))), port);
 
-	bool has_news = (port->channel && sim_channel_deliver(port->channel)) || port->has_news;
+	bool has_completion =
+		(port->channel && sim_channel_deliver(port->channel)) || port->has_completion;
 
-	port->has_news = false;
-	sim_file_checkpoint(sim);
+	port->has_completion = false;
+	checkpoint(sim);
 	sim_cpu_end(sim, begun_ns);
-	return has_news;
+	return has_completion;
 }
 
 /* A transfer that has already ended cannot be cancelled: the host learns of it in due course. */
@@ -207,21 +227,21 @@ static void port_cancel(struct usb_port *usb, struct usb_transfer *transfer)
 {
 	struct sim_port *port = port_of(usb);
 	struct sim *sim = port->sim;
-	const struct sim_flight *flight =
+	const struct sim_submission *submission =
 		port->channel ? sim_channel_find(port->channel, transfer) : NULL;
 
-	if (!flight)
+	if (!submission)
 		return;
-	if (flight->status != USB_PENDING) {
-		sim_advance(sim, flight->known_ps, NULL);
+	if (submission->status != USB_PENDING) {
+		sim_advance(sim, submission->known_ps, NULL);
 		if (port->channel)
 			sim_channel_deliver_through(port->channel, transfer);
-	} else if (flight->doomed) {
+	} else if (submission->will_be_cut) {
 		sim_cut(sim);
 	} else {
 		if (!transfer->in)
-			sim_adapter_observe(sim, port->interface, SIM_HOST_CANCELS_OUT);
-		sim_channel_cancel(port->channel, flight);
+			observe(sim, port->interface, SIM_HOST_CANCELS_OUT);
+		sim_channel_cancel(port->channel, submission);
 	}
 }
 
@@ -229,12 +249,20 @@ static void port_sleep_ns(struct usb_port *usb, uint64_t duration_ns)
 {
 	struct sim *sim = port_of(usb)->sim;
 	uint64_t begun_ns = sim_cpu_begin();
-	uint64_t start_ns = port_now_ns(usb);
-	uint64_t end_ns = MIN(start_ns + MIN(duration_ns, LONGEST_WAIT_NS), HORIZON_NS);
 
-	/* The operator acts half way, which leaves a fresh chip time to power up. */
-	if (duration_ns >= OPERATOR_PAUSE_NS && sim->settings.has_operator) {
-		sim_advance(sim, SIM_NS((start_ns + end_ns) / 2), NULL);
+	sim_advance(sim, SIM_NS(wake_ns(usb, duration_ns)), NULL);
+	sim_cpu_end(sim, begun_ns);
+}
+
+/* The operator acts half way, which leaves a fresh chip time to power up. */
+static void port_idle_ns(struct usb_port *usb, uint64_t duration_ns)
+{
+	struct sim *sim = port_of(usb)->sim;
+	uint64_t begun_ns = sim_cpu_begin();
+	uint64_t end_ns = wake_ns(usb, duration_ns);
+
+	if (sim->settings.has_operator) {
+		sim_advance(sim, SIM_NS((port_now_ns(usb) + end_ns) / 2), NULL);
 		sim_let_operator_act(sim);
 	}
 	sim_advance(sim, SIM_NS(end_ns), NULL);
@@ -255,7 +283,7 @@ static void port_close(struct usb_port *usb)
 
 	if (was_live) {
 		check_nothing_is_posted(port, "closing");
-		sim_adapter_observe(sim, port->interface, SIM_HOST_CLOSES);
+		observe(sim, port->interface, SIM_HOST_CLOSES);
 		sim_channel_abort(port->channel, USB_CANCELLED);
 	}
 	while (*link != port)
@@ -275,15 +303,87 @@ static const struct usb_port_ops port_ops = {
 	.cancel = port_cancel,
 	.now_ns = port_now_ns,
 	.sleep_ns = port_sleep_ns,
+	.idle_ns = port_idle_ns,
 	.close = port_close,
 };
 
-struct sim_port *sim_port_new(struct sim *sim, uint8_t interface)
+/* Somebody puts a pulled cable back before the next program looks for the adapter. */
+static struct sim *plugged_sim(struct usb_host *host)
 {
+	struct sim *sim = CONTAINER_OF(host, struct sim, host);
+
+	if (sim->unplugged) {
+		sim_advance(sim, sim_next_microframe_ps(sim_target_time(sim)), NULL);
+		sim->unplugged = false;
+		sim->changed = true;
+		sim->model->ops->power_up(sim->adapter, sim->now_ps);
+	}
+	return sim;
+}
+
+static bool host_list(struct usb_host *host, uint16_t vendor_id,
+		      struct usb_device_info devices[USB_MAX_DEVICES], size_t *count,
+		      struct nor_error *error)
+{
+	const struct sim *sim = plugged_sim(host);
+
+	(void)error;
+	*count = vendor_id == SIM_FTDI_VENDOR_ID;
+	if (!*count)
+		return true;
+	*devices = (struct usb_device_info){
+		.vendor_id = SIM_FTDI_VENDOR_ID,
+		.product_id = sim->model->product_id,
+		.release = sim->model->release,
+		.interface_count = sim->adapter->interface_count,
+		.accessible = sim->settings.access != SIM_ACCESS_DENIED,
+	};
+	snprintf(devices->port, sizeof(devices->port), "%s", sim->settings.port);
+	if (devices->accessible) {
+		snprintf(devices->serial, sizeof(devices->serial), "%s", sim->settings.serial);
+		snprintf(devices->product, sizeof(devices->product), "%s", sim->model->product);
+	}
+	return true;
+}
+
+static bool may_open(const struct sim *sim, const struct usb_device_info *device, uint8_t interface,
+		     struct nor_error *error)
+{
+	const char *port = sim->settings.port;
+
+	if (device->product_id != sim->model->product_id || strcmp(device->port, port) != 0)
+		nor_fail_for(error, NOR_REASON_NO_ADAPTER,
+			     "the simulator has no such adapter at port %s", device->port);
+	else if (sim->settings.access == SIM_ACCESS_DENIED)
+		usb_fail_denied(device, error);
+	else if (interface >= sim->adapter->interface_count)
+		nor_fail_for(error, NOR_REASON_BAD_CHOICE,
+			     "the adapter at port %s has no interface %u", port, interface);
+	else if (sim->settings.access == SIM_ACCESS_BUSY || sim_live_port(sim, interface))
+		nor_fail_for(error, NOR_REASON_BUSY,
+			     "another program is using the adapter at port %s", port);
+	else
+		return true;
+	return false;
+}
+
+static struct usb_port *host_open(struct usb_host *host, const struct usb_device_info *device,
+				  uint8_t interface, enum usb_open_style style,
+				  struct nor_error *error)
+{
+	struct sim *sim = plugged_sim(host);
+
+	if (!may_open(sim, device, interface, error))
+		return NULL;
+	if (!sim_live_port(sim, SIM_MAX_INTERFACES))
+		observe(sim, interface, SIM_HOST_OPENS_FIRST_PORT);
+
 	struct sim_port *port = malloc(sizeof(*port));
 
-	if (!port)
+	if (!port) {
+		nor_fail_for(error, NOR_REASON_NO_MEMORY, "out of memory for a USB port");
 		return NULL;
+	}
 	*port = (struct sim_port){
 		.port = { .ops = &port_ops, .packet_size = SIM_PACKET_SIZE },
 		.sim = sim,
@@ -292,5 +392,17 @@ struct sim_port *sim_port_new(struct sim *sim, uint8_t interface)
 		.interface = interface,
 	};
 	sim->ports = port;
-	return port;
+	sim->has_run = sim->changed = true;
+
+	enum usb_status status = style == USB_OPEN_FTDI ? open_as_ftdi(port) : USB_DONE;
+
+	if (status == USB_DONE)
+		return &port->port;
+	port->port.ops->close(&port->port);
+	nor_fail_for(error, status == USB_GONE ? NOR_REASON_UNPLUGGED : NOR_REASON_BAD_REPLY,
+		     "the adapter at port %s %s while it was being opened", sim->settings.port,
+		     status == USB_GONE ? "was unplugged" : "refused a request");
+	return NULL;
 }
+
+const struct usb_host_ops sim_host_ops = { .list = host_list, .open = host_open };

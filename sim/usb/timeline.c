@@ -1,4 +1,4 @@
-/* The passing of simulated time, and the mishaps that strike along it. */
+/* The passing of simulated time, and the faults that happen at a given transfer. */
 #include <signal.h>
 
 #include "sim/state.h"
@@ -70,43 +70,36 @@ void sim_end_session(struct sim *sim)
 		sim_settings_apply(sim);
 	}
 	/* With a file, a run lasts until the simulator is closed, however often it opens a port. */
-	for (size_t i = 0; i < SIM_MISHAP_COUNT && !sim->file; i++)
+	for (size_t i = 0; i < SIM_ONE_SHOT_COUNT && !sim->file.save; i++)
 		if (sim->settings.countdowns[i].counting)
 			sim->settings.countdowns[i] = (struct sim_countdown){ 0 };
 }
 
-static void sever_ports(struct sim *sim)
+static void disconnect_ports(struct sim *sim)
 {
 	for (struct sim_port *port = sim->ports; port; port = port->next) {
 		if (port->channel && sim_channel_abort(port->channel, USB_GONE))
-			port->has_news = true;
+			port->has_completion = true;
 		port->channel = NULL;
 	}
 }
 
 void sim_unplug(struct sim *sim)
 {
-	/* Whatever a pulled cable cuts short is not the host's doing. */
+	/* Whatever a pulled cable interrupts is not the host's fault. */
 	uint64_t violations = sim->world.counters.violations;
 
-	sever_ports(sim);
+	disconnect_ports(sim);
 	sim->unplugged = true;
 	sim_pins_float(&sim->adapter->pins, sim_target_time(sim) + DRIFT_PS);
 	sim->world.counters.violations = violations;
-}
-
-static void die(struct sim *sim)
-{
-	/* A process that is being killed has nobody left to tell of a failure. */
-	(void)sim_file_save(sim, NULL);
-	raise(SIGKILL);
 }
 
 void sim_cut(struct sim *sim)
 {
 	unsigned due = sim->cuts_due;
 
-	sever_ports(sim);
+	disconnect_ports(sim);
 	if (due & (1U << SIM_UNPLUG | 1U << SIM_POWER_CUT))
 		sim_unplug(sim);
 	if (due & 1U << SIM_POWER_CUT)
@@ -114,19 +107,22 @@ void sim_cut(struct sim *sim)
 	/* As with any transfer, the host hears at the end of the microframe. */
 	run_channels(sim, sim_next_microframe_ps(sim->now_ps), NULL);
 	sim_end_session(sim);
-	if ((due & 1U << SIM_KILL) && sim->file)
-		die(sim);
+	if ((due & 1U << SIM_KILL) && sim->file.save) {
+		/* A process that is being killed has nobody left to tell of a failure. */
+		(void)sim->file.save(sim, NULL);
+		raise(SIGKILL);
+	}
 }
 
-static void strike(struct sim *sim, enum sim_mishap mishap)
+static void trigger(struct sim *sim, enum sim_one_shot fault)
 {
-	if (mishap == SIM_INTERRUPT) {
+	if (fault == SIM_INTERRUPT) {
 		raise(SIGINT);
-	} else if (mishap == SIM_SLIP) {
+	} else if (fault == SIM_SLIP) {
 		sim->slipped = true;
 		sim_settings_apply(sim);
 	} else {
-		sim->cuts_due |= 1U << mishap;
+		sim->cuts_due |= 1U << fault;
 	}
 }
 
@@ -136,14 +132,14 @@ bool sim_count_transfer(struct sim *sim)
 
 	sim->world.counters.usb_transfers++;
 	sim->changed = true;
-	for (unsigned i = 0; i < SIM_MISHAP_COUNT; i++) {
+	for (unsigned i = 0; i < SIM_ONE_SHOT_COUNT; i++) {
 		struct sim_countdown *countdown = &sim->settings.countdowns[i];
 
 		if (!countdown->transfers)
 			continue;
 		countdown->counting = true;
 		if (--countdown->transfers == 0)
-			strike(sim, (enum sim_mishap)i);
+			trigger(sim, (enum sim_one_shot)i);
 	}
 	return sim->cuts_due != cuts_before;
 }

@@ -1,14 +1,13 @@
 /* What -a and -b accept, which adapter they pick, and why one cannot be opened. */
 #include <string.h>
 
-#include "adapters/select.h"
 #include "tests/adapters/wires.h"
 
-static void assert_fault(const struct nor_error *fault, enum nor_reason kind, const char *words)
+static void assert_error(const struct nor_error *error, enum nor_reason kind, const char *words)
 {
-	if (fault->reason != kind || !strstr(fault->message, words))
-		fail_msg("wanted kind %d and '%s', got %d: %s", kind, words, fault->reason,
-			 fault->message);
+	if (error->reason != kind || !strstr(error->message, words))
+		fail_msg("wanted kind %d and '%s', got %d: %s", kind, words, error->reason,
+			 error->message);
 }
 
 static void choices_are_read_as_people_type_them(void **state)
@@ -35,10 +34,10 @@ static void choices_are_read_as_people_type_them(void **state)
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
 		const struct adapter_choice *expected = &cases[i].expected;
 		struct adapter_choice choice;
-		struct nor_error fault = { 0 };
+		struct nor_error error = { 0 };
 
-		assert_no_fault(adapter_choice_parse(cases[i].text, &choice, fresh(&fault)),
-				&fault);
+		assert_no_error(adapter_choice_parse(cases[i].text, &choice, fresh(&error)),
+				&error);
 		assert_string_equal(choice.type ? choice.type : "",
 				    expected->type ? expected->type : "");
 		assert_string_equal(choice.serial, expected->serial);
@@ -68,34 +67,34 @@ static void bad_choices_name_their_cause(void **state)
 		{ "tigard:channel=A", "has no channel A" },
 	};
 	struct adapter_choice choice;
-	struct nor_error fault = { 0 };
+	struct nor_error error = { 0 };
 	char endless[2000] = "";
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		assert_false(adapter_choice_parse(cases[i][0], &choice, fresh(&fault)));
-		assert_fault(&fault, NOR_REASON_BAD_CHOICE, cases[i][1]);
+		assert_false(adapter_choice_parse(cases[i][0], &choice, fresh(&error)));
+		assert_error(&error, NOR_REASON_BAD_CHOICE, cases[i][1]);
 	}
 	memset(endless, 'x', sizeof(endless) - 1);
-	assert_false(adapter_choice_parse(endless, &choice, fresh(&fault)));
-	assert_fault(&fault, NOR_REASON_BAD_CHOICE, "longer than");
+	assert_false(adapter_choice_parse(endless, &choice, fresh(&error)));
+	assert_error(&error, NOR_REASON_BAD_CHOICE, "longer than");
 }
 
 static void boards_are_named_in_any_case(void **state)
 {
 	enum adapter_board board;
-	struct nor_error fault = { 0 };
+	struct nor_error error = { 0 };
 
 	(void)state;
-	assert_true(adapter_board_parse(" MCP23S17 ", &board, &fault));
+	assert_true(adapter_board_parse(" MCP23S17 ", &board, &error));
 	assert_string_equal(adapter_board_name(board), "mcp23s17");
-	assert_false(adapter_board_parse("shifty", &board, fresh(&fault)));
-	assert_fault(&fault, NOR_REASON_BAD_CHOICE, "spi, shift, mcp23s17");
+	assert_false(adapter_board_parse("shifty", &board, fresh(&error)));
+	assert_error(&error, NOR_REASON_BAD_CHOICE, "spi, shift, mcp23s17");
 }
 
 static bool list_crowd(struct usb_host *host, uint16_t vendor_id,
 		       struct usb_device_info devices[USB_MAX_DEVICES], size_t *count,
-		       struct nor_error *fault)
+		       struct nor_error *error)
 {
 	const struct usb_device_info crowd[] = {
 		{ vendor_id, 0x6014, 0x0900, 1, true, "1-10", "LEFT", "" },
@@ -107,7 +106,7 @@ static bool list_crowd(struct usb_host *host, uint16_t vendor_id,
 	};
 
 	(void)host;
-	(void)fault;
+	(void)error;
 	memcpy(devices, crowd, sizeof(crowd));
 	*count = ARRAY_LEN(crowd);
 	return true;
@@ -137,15 +136,15 @@ static void one_adapter_is_picked_from_a_crowd(void **state)
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
 		struct adapter_choice choice;
 		struct adapter_listing listing;
-		struct nor_error fault = { 0 };
+		struct nor_error error = { 0 };
 
-		assert_true(adapter_choice_parse(cases[i].choice, &choice, &fault));
-		assert_int_equal(adapter_select(&host, &choice, &listing, fresh(&fault)),
+		assert_true(adapter_choice_parse(cases[i].choice, &choice, &error));
+		assert_int_equal(adapter_select(&host, &choice, &listing, fresh(&error)),
 				 cases[i].kind == NOR_REASON_NONE);
 		if (cases[i].kind == NOR_REASON_NONE)
 			assert_string_equal(listing.usb.port, cases[i].port_or_words);
 		else
-			assert_fault(&fault, cases[i].kind, cases[i].port_or_words);
+			assert_error(&error, cases[i].kind, cases[i].port_or_words);
 	}
 }
 
@@ -175,14 +174,15 @@ static void opening_says_why_it_cannot(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		struct nor_error fault = { 0 };
+		struct nor_error error = { 0 };
 		struct rig rig;
 
-		wires_build(&rig, WIRES_SERIAL_CHIP, (struct wiring){ cases[i].adapter, "spi" });
+		wires_build(&rig, WIRES_SERIAL_CHIP,
+			    (struct wires_setup){ cases[i].adapter, "spi" });
 		rig_set(&rig, cases[i].key, cases[i].value);
 		assert_false(wires_try_open(&rig, cases[i].choice, cases[i].board,
-					    cases[i].clock_hz, &fault));
-		assert_fault(&fault, cases[i].kind, cases[i].words);
+					    cases[i].clock_hz, &error));
+		assert_error(&error, cases[i].kind, cases[i].words);
 		rig_finish(&rig);
 	}
 }
@@ -190,16 +190,16 @@ static void opening_says_why_it_cannot(void **state)
 static void chip_selects_of_one_ft4222h_are_not_shared(void **state)
 {
 	const struct adapter_choice other = { .chip_select = 2 };
-	struct nor_error fault = { 0 };
+	struct nor_error error = { 0 };
 	struct rig rig;
 
 	(void)state;
-	wires_build(&rig, WIRES_SERIAL_CHIP, (struct wiring){ "ft4222h", "spi" });
+	wires_build(&rig, WIRES_SERIAL_CHIP, (struct wires_setup){ "ft4222h", "spi" });
 	rig_set(&rig, "mode", "2");
 	wires_open(&rig, "cs=1");
 	assert_null(adapter_open(sim_usb_host(rig.sim), &other, ADAPTER_BOARD_SPI, MHZ(1),
-				 fresh(&fault)));
-	assert_int_equal(fault.reason, NOR_REASON_BUSY);
+				 fresh(&error)));
+	assert_int_equal(error.reason, NOR_REASON_BUSY);
 	rig_close(&rig);
 	wires_open(&rig, "cs=2");
 	rig_finish(&rig);

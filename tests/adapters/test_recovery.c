@@ -8,7 +8,7 @@
 
 static const struct path {
 	const char *chip;
-	struct wiring wiring;
+	struct wires_setup wiring;
 	uint32_t long_read_bytes;
 	uint32_t floor_ps_per_byte;
 } paths[] = {
@@ -57,9 +57,9 @@ static void long_reads_keep_the_wires_busy_despite_slow_usb(void **state)
 /* Reads enough to stall the adapter and programs a little. Says whether all of it got through. */
 static bool run_job(struct rig *rig, const uint8_t *data, size_t read_bytes, size_t write_bytes)
 {
-	struct nor_error fault = { 0 };
+	struct nor_error error = { 0 };
 
-	if (!wires_try_open(rig, NULL, sim_recipe(rig->sim)->board, MHZ(40), &fault))
+	if (!wires_try_open(rig, NULL, sim_recipe(rig->sim)->board, MHZ(40), &error))
 		return false;
 
 	struct x16_bus *x16 = adapter_x16_bus(rig->adapter);
@@ -73,10 +73,10 @@ static bool run_job(struct rig *rig, const uint8_t *data, size_t read_bytes, siz
 		wires_program_page(rig, JOB_OFFSET, data, write_bytes);
 	}
 
-	bool flushed = wires_try_flush(rig, &fault);
+	bool flushed = wires_try_flush(rig, &error);
 
 	if (!flushed)
-		assert_int_equal(fault.reason, NOR_REASON_UNPLUGGED);
+		assert_int_equal(error.reason, NOR_REASON_UNPLUGGED);
 	return rig_try_close(rig) && flushed;
 }
 
@@ -93,7 +93,7 @@ static void settle(struct rig *rig)
 	}
 }
 
-static void sweep(const struct path *path, const char *mishap)
+static void sweep(const struct path *path, const char *fault)
 {
 	/* Each frame to an expander on the FT4222H is two transfers to cut at. */
 	bool small = path->long_read_bytes <= KIB(8);
@@ -112,9 +112,9 @@ static void sweep(const struct path *path, const char *mishap)
 
 		memset(cells, 0xff, JOB_BYTES);
 		snprintf(count, sizeof(count), "%u", ++cut);
-		rig_set(&rig, mishap, count);
+		rig_set(&rig, fault, count);
 		finished = run_job(&rig, data, small ? 4 : KIB(6), write_bytes);
-		rig_set(&rig, mishap, "off");
+		rig_set(&rig, fault, "off");
 		wires_open(&rig, NULL);
 		settle(&rig);
 		check_read(&rig, 64);
@@ -123,7 +123,7 @@ static void sweep(const struct path *path, const char *mishap)
 		for (size_t i = 0; i < JOB_BYTES; i++)
 			if (cells[i] != data[i] &&
 			    (cells[i] != 0xff || (finished && i < write_bytes)))
-				fail_msg("%s %u changed byte %zu wrongly", mishap, cut, i);
+				fail_msg("%s %u changed byte %zu wrongly", fault, cut, i);
 		rig_assert_no_violation(&rig);
 	}
 	assert_true(cut > 10);
@@ -145,16 +145,16 @@ static void leave_behind(struct rig *rig, const uint8_t *bytes, size_t length)
 {
 	struct usb_host *host = sim_usb_host(rig->sim);
 	struct adapter_listing listings[USB_MAX_DEVICES];
-	struct nor_error fault = { 0 };
+	struct nor_error error = { 0 };
 	size_t count;
 
-	assert_no_fault(adapter_list(host, listings, &count, fresh(&fault)), &fault);
+	assert_no_error(adapter_list(host, listings, &count, fresh(&error)), &error);
 
 	struct usb_port *port =
-		host->ops->open(host, &listings[0].usb, 0, USB_OPEN_FTDI, fresh(&fault));
+		host->ops->open(host, &listings[0].usb, 0, USB_OPEN_FTDI, fresh(&error));
 	struct usb_transfer transfer = { .data = memcpy(got, bytes, length), .length = length };
 
-	assert_no_fault(port, &fault);
+	assert_no_error(port, &error);
 	assert_int_equal(port->ops->ftdi_set(port, USB_FTDI_BIT_MODE, 2), USB_DONE);
 	port->ops->submit(port, &transfer);
 	assert_true(port->ops->wait(port, port->ops->now_ns(port) + NS_PER_S));
@@ -224,12 +224,12 @@ static void expanders_are_recovered_from_any_mode(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(frames); i++) {
-		struct nor_error fault = { 0 };
+		struct nor_error error = { 0 };
 		struct rig rig;
 
 		wires_build(&rig, X16_CHIP, paths[3].wiring);
 		wires_fill(&rig, KIB(1));
-		assert_no_fault(wires_try_open(&rig, NULL, "spi", MHZ(5), &fault), &fault);
+		assert_no_error(wires_try_open(&rig, NULL, "spi", MHZ(5), &error), &error);
 		for (size_t j = 0; frames[i][j][0]; j++)
 			spi_bus_queue(adapter_spi_bus(rig.adapter),
 				      &(struct spi_op){ .out = { 1, frames[i][j], 3 } });

@@ -22,7 +22,7 @@ static const char *const wide_adapters[] = { "ft232h", "ft4222h" };
 
 static struct spi_bus *start(struct rig *rig, const char *adapter)
 {
-	wires_build(rig, WIRES_SERIAL_CHIP, (struct wiring){ adapter, "spi" });
+	wires_build(rig, WIRES_SERIAL_CHIP, (struct wires_setup){ adapter, "spi" });
 	wires_open(rig, adapter);
 	return adapter_spi_bus(rig->adapter);
 }
@@ -50,7 +50,7 @@ static void every_adapter_programs_and_reads(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(adapters); i++) {
-		struct nor_error fault = { 0 };
+		struct nor_error error = { 0 };
 		const char *proved = NULL;
 		struct rig rig;
 
@@ -60,7 +60,7 @@ static void every_adapter_programs_and_reads(void **state)
 		assert_string_equal(adapter_listing(rig.adapter)->type, adapters[i]);
 		assert_null(adapter_x16_bus(rig.adapter));
 		assert_null(adapter_caveat(rig.adapter));
-		assert_no_fault(adapter_self_test(rig.adapter, &proved, fresh(&fault)), &fault);
+		assert_no_error(adapter_self_test(rig.adapter, &proved, fresh(&error)), &error);
 		assert_non_null(proved);
 		program_and_read_back(&rig);
 		rig_finish(&rig);
@@ -119,7 +119,7 @@ static void the_ft4222h_works_in_every_mode_and_revision(void **state)
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
 		struct rig rig;
 
-		wires_build(&rig, WIRES_SERIAL_CHIP, (struct wiring){ "ft4222h", "spi" });
+		wires_build(&rig, WIRES_SERIAL_CHIP, (struct wires_setup){ "ft4222h", "spi" });
 		rig_set(&rig, "mode", cases[i].mode);
 		rig_set(&rig, "cs", cases[i].cs);
 		rig_set(&rig, "revision", cases[i].revision);
@@ -223,14 +223,14 @@ static void a_frame_that_cannot_be_sent_fails_the_flush(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		struct nor_error fault = { 0 };
+		struct nor_error error = { 0 };
 		struct rig rig;
 		struct spi_bus *bus = start(&rig, cases[i].adapter);
 
 		assert_false(spi_bus_supports(bus, &cases[i].op));
 		spi_bus_queue(bus, &cases[i].op);
-		assert_false(spi_bus_flush(bus, fresh(&fault)));
-		assert_int_equal(fault.reason, NOR_REASON_BAD_CHOICE);
+		assert_false(spi_bus_flush(bus, fresh(&error)));
+		assert_int_equal(error.reason, NOR_REASON_BAD_CHOICE);
 		assert_false(rig_try_close(&rig));
 		rig_finish(&rig);
 	}
@@ -266,14 +266,14 @@ static void clocks_are_the_best_that_the_limit_allows(void **state)
 
 static void slow_work_does_not_miss_the_deadline(void **state)
 {
-	struct nor_error fault = { 0 };
+	struct nor_error error = { 0 };
 	uint8_t got[2000];
 	struct rig rig;
 	struct spi_bus *bus = start(&rig, "ft232h");
 
 	(void)state;
 	wires_fill(&rig, sizeof(got));
-	assert_no_fault(adapter_set_clock(rig.adapter, 500, fresh(&fault)), &fault);
+	assert_no_error(adapter_set_clock(rig.adapter, 500, fresh(&error)), &error);
 	spi_bus_queue_delay(bus, 60 * NS_PER_S);
 	wires_read(&rig, 0, got, sizeof(got));
 	wires_flush(&rig);

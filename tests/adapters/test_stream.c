@@ -95,11 +95,11 @@ static void start(struct usb_stream *stream, struct echo_port *echo, uint16_t pa
 	static const struct usb_port_ops ops = {
 		.submit = submit, .wait = wait_for_all, .cancel = cancel, .now_ns = now_ns
 	};
-	struct nor_error fault = { 0 };
+	struct nor_error error = { 0 };
 
 	*echo = (struct echo_port){ .port = { &ops, packet_size }, .out_status = USB_DONE };
-	assert_no_fault(usb_stream_init(stream, &echo->port, OUT_SLOTS, OUT_SIZE, fresh(&fault)),
-			&fault);
+	assert_no_error(usb_stream_init(stream, &echo->port, OUT_SLOTS, OUT_SIZE, fresh(&error)),
+			&error);
 }
 
 static void stop(struct usb_stream *stream, struct echo_port *echo)
@@ -111,9 +111,9 @@ static void stop(struct usb_stream *stream, struct echo_port *echo)
 
 static enum nor_reason drain(struct usb_stream *stream)
 {
-	struct nor_error fault = { 0 };
+	struct nor_error error = { 0 };
 
-	return usb_stream_drain(stream, fresh(&fault)) ? NOR_REASON_NONE : fault.reason;
+	return usb_stream_drain(stream, fresh(&error)) ? NOR_REASON_NONE : error.reason;
 }
 
 static void replies_reach_their_places_at_either_speed(void **state)
@@ -138,8 +138,7 @@ static void replies_reach_their_places_at_either_speed(void **state)
 			length = MIN(length, sizeof(sent) - at);
 			if (discard)
 				memset(expected + at, 0, length);
-			usb_stream_expect(&stream, (struct usb_reply){ discard ? NULL : got + at,
-								       NULL, length });
+			usb_stream_expect(&stream, discard ? NULL : got + at, length, NULL);
 			usb_stream_write(&stream, sent + at, length);
 		}
 		assert_int_equal(drain(&stream), NOR_REASON_NONE);
@@ -167,7 +166,7 @@ static void the_deadline_allows_for_queued_work_and_no_more(void **state)
 
 		start(&stream, &echo, 512);
 		echo.silent_until_ns = cases[i].silence_s * NS_PER_S;
-		usb_stream_expect(&stream, (struct usb_reply){ .length = 1 });
+		usb_stream_expect(&stream, NULL, 1, NULL);
 		usb_stream_add_work(&stream, cases[i].work_s * NS_PER_S);
 		usb_stream_write(&stream, NULL, 1);
 		assert_int_equal(drain(&stream), cases[i].kind);
@@ -182,7 +181,7 @@ static void bytes_that_nobody_asked_for_are_a_fault(void **state)
 
 	(void)state;
 	start(&stream, &echo, 512);
-	usb_stream_expect(&stream, (struct usb_reply){ .length = 1 });
+	usb_stream_expect(&stream, NULL, 1, NULL);
 	usb_stream_write(&stream, NULL, 400);
 	assert_int_equal(drain(&stream), NOR_REASON_BAD_REPLY);
 	stop(&stream, &echo);
@@ -199,7 +198,7 @@ static void the_first_failure_sticks_and_nothing_follows_it(void **state)
 	usb_stream_write(&stream, NULL, KIB(100));
 	echo.out_status = USB_DONE;
 	for (int i = 0; i < 2; i++) {
-		usb_stream_expect(&stream, (struct usb_reply){ .length = 1 });
+		usb_stream_expect(&stream, NULL, 1, NULL);
 		usb_stream_write(&stream, NULL, 1);
 		assert_int_equal(drain(&stream), NOR_REASON_UNPLUGGED);
 	}
@@ -214,7 +213,7 @@ static void releasing_cancels_what_is_in_flight(void **state)
 
 	(void)state;
 	start(&stream, &echo, 512);
-	usb_stream_expect(&stream, (struct usb_reply){ .length = KIB(2) });
+	usb_stream_expect(&stream, NULL, KIB(2), NULL);
 	usb_stream_write(&stream, NULL, KIB(2));
 	usb_stream_send(&stream);
 	assert_true(echo.pending_count > 2);

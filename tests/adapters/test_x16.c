@@ -8,13 +8,13 @@
 #define ALL_PINS (X16_PIN_RESET | X16_PIN_WP | X16_PIN_READY)
 
 /* The first two are one of each board. */
-static const struct wiring wirings[] = {
+static const struct wires_setup wirings[] = {
 	{ "ft232h", "shift" },	{ "ft232h", "mcp23s17" }, { "ft4222h", "mcp23s17" },
 	{ "ft2232h", "shift" }, { "tigard", "mcp23s17" }, { "ft4232h", "mcp23s17" },
 };
 #define BOARDS 2
 
-static struct x16_bus *start(struct rig *rig, const char *chip, struct wiring wiring)
+static struct x16_bus *start(struct rig *rig, const char *chip, struct wires_setup wiring)
 {
 	wires_build(rig, chip, wiring);
 	rig_set(rig, "timing", "max");
@@ -33,7 +33,7 @@ static void scattered_words_are_programmed_and_read_at_any_clock(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(wirings); i++) {
-		struct nor_error fault = { 0 };
+		struct nor_error error = { 0 };
 		struct rig rig;
 		struct x16_bus *bus = start(&rig, LARGE_CHIP, wirings[i]);
 		uint64_t seed = i;
@@ -46,7 +46,7 @@ static void scattered_words_are_programmed_and_read_at_any_clock(void **state)
 			uint8_t got[sizeof(words)];
 
 			random_fill(&seed, words, sizeof(words));
-			assert_true(adapter_set_clock(rig.adapter, clocks_hz[round % 3], &fault));
+			assert_true(adapter_set_clock(rig.adapter, clocks_hz[round % 3], &error));
 			for (uint32_t j = 0; j < sizeof(words) / 2; j++)
 				wires_program_word(bus, address + j, word_at(words, j));
 			bus->ops->queue_delay(bus, NS_PER_US);
@@ -142,7 +142,7 @@ static void self_test_names_the_faulty_line(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		struct nor_error fault = { 0 };
+		struct nor_error error = { 0 };
 		struct line_faults faults = { 0 };
 		const char *proved = NULL;
 		struct rig rig;
@@ -153,8 +153,8 @@ static void self_test_names_the_faulty_line(void **state)
 
 		struct x16_bus *bus = adapter_x16_bus(rig.adapter);
 
-		assert_no_fault(adapter_self_test(rig.adapter, &proved, fresh(&fault)), &fault);
-		assert_no_fault(bus->ops->self_test(bus, &proved, &faults, fresh(&fault)), &fault);
+		assert_no_error(adapter_self_test(rig.adapter, &proved, fresh(&error)), &error);
+		assert_no_error(bus->ops->self_test(bus, &proved, &faults, fresh(&error)), &error);
 		assert_in_range(faults.count, 0, ARRAY_LEN(cases[i].findings));
 		for (size_t j = 0; j < ARRAY_LEN(cases[i].findings); j++) {
 			assert_int_equal(faults.items[j].kind, cases[i].findings[j].kind);
@@ -168,7 +168,7 @@ static void the_wrong_board_is_refused_and_does_no_harm(void **state)
 {
 	static const struct {
 		const char *chip;
-		struct wiring wiring;
+		struct wires_setup wiring;
 		const char *claimed;
 	} cases[] = {
 		{ WIRES_SERIAL_CHIP, { "ft232h", "spi" }, "shift" },
@@ -180,12 +180,12 @@ static void the_wrong_board_is_refused_and_does_no_harm(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		struct nor_error fault = { 0 };
+		struct nor_error error = { 0 };
 		struct rig rig;
 
 		wires_build(&rig, cases[i].chip, cases[i].wiring);
-		assert_false(wires_try_open(&rig, NULL, cases[i].claimed, MHZ(10), fresh(&fault)));
-		assert_int_equal(fault.reason, NOR_REASON_NO_BOARD);
+		assert_false(wires_try_open(&rig, NULL, cases[i].claimed, MHZ(10), fresh(&error)));
+		assert_int_equal(error.reason, NOR_REASON_NO_BOARD);
 		assert_true(bytes_all_equal(rig_array(&rig), rig_size(&rig), 0xff));
 		rig_finish(&rig);
 	}

@@ -11,7 +11,7 @@ enum {
 
 #define COMMAND_ADDRESS_LINES UINT32_C(0x7fff)
 
-void wires_build(struct rig *rig, const char *chip, struct wiring wiring)
+void wires_build(struct rig *rig, const char *chip, struct wires_setup wiring)
 {
 	rig_build(rig, (struct sim_recipe){
 			       .chip = chip, .adapter = wiring.adapter, .board = wiring.board });
@@ -25,38 +25,38 @@ void wires_fill(struct rig *rig, size_t length)
 }
 
 bool wires_try_open(struct rig *rig, const char *choice, const char *board, uint32_t clock_hz,
-		    struct nor_error *fault)
+		    struct nor_error *error)
 {
 	struct adapter_choice parsed = { 0 };
 	enum adapter_board parsed_board;
 
-	assert_no_fault(!choice || adapter_choice_parse(choice, &parsed, fault), fault);
-	assert_no_fault(adapter_board_parse(board, &parsed_board, fault), fault);
-	rig->adapter = adapter_open(sim_usb_host(rig->sim), &parsed, parsed_board, clock_hz, fault);
+	assert_no_error(!choice || adapter_choice_parse(choice, &parsed, error), error);
+	assert_no_error(adapter_board_parse(board, &parsed_board, error), error);
+	rig->adapter = adapter_open(sim_usb_host(rig->sim), &parsed, parsed_board, clock_hz, error);
 	return rig->adapter != NULL;
 }
 
 void wires_open(struct rig *rig, const char *choice)
 {
-	struct nor_error fault = { 0 };
+	struct nor_error error = { 0 };
 
-	assert_no_fault(wires_try_open(rig, choice, sim_recipe(rig->sim)->board, MHZ(40), &fault),
-			&fault);
+	assert_no_error(wires_try_open(rig, choice, sim_recipe(rig->sim)->board, MHZ(40), &error),
+			&error);
 }
 
-bool wires_try_flush(struct rig *rig, struct nor_error *fault)
+bool wires_try_flush(struct rig *rig, struct nor_error *error)
 {
 	struct x16_bus *bus = adapter_x16_bus(rig->adapter);
 
-	return bus ? bus->ops->flush(bus, fault)
-		   : spi_bus_flush(adapter_spi_bus(rig->adapter), fault);
+	return bus ? bus->ops->flush(bus, error)
+		   : spi_bus_flush(adapter_spi_bus(rig->adapter), error);
 }
 
 void wires_flush(struct rig *rig)
 {
-	struct nor_error fault = { 0 };
+	struct nor_error error = { 0 };
 
-	assert_no_fault(wires_try_flush(rig, &fault), &fault);
+	assert_no_error(wires_try_flush(rig, &error), &error);
 }
 
 void wires_command(struct rig *rig, uint8_t lanes, uint8_t opcode)

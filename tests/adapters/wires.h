@@ -4,32 +4,32 @@
 #include "adapters/adapter.h"
 #include "tests/support/rig.h"
 
-#define assert_no_fault(call, fault)                                                               \
+#define assert_no_error(call, error)                                                               \
 	do {                                                                                       \
 		if (!(call))                                                                       \
-			fail_msg("%s: %s", #call, (fault)->message);                               \
+			fail_msg("%s: %s", #call, (error)->message);                               \
 	} while (0)
 
 #define WIRES_SERIAL_CHIP "SST26WF016B"
 #define WIRES_PAGE_PROGRAM_NS (1500 * NS_PER_US)
 #define WIRES_WORD_PROGRAM_NS (10 * NS_PER_US)
 
-struct wiring {
+struct wires_setup {
 	const char *adapter;
 	const char *board;
 };
 
-void wires_build(struct rig *rig, const char *chip, struct wiring wiring);
+void wires_build(struct rig *rig, const char *chip, struct wires_setup wiring);
 /* Puts seeded random bytes in the first `length` cells. */
 void wires_fill(struct rig *rig, size_t length);
 
 /* `choice` is as for -a, or NULL. `board` need not be the simulator's. */
 bool wires_try_open(struct rig *rig, const char *choice, const char *board, uint32_t clock_hz,
-		    struct nor_error *fault);
+		    struct nor_error *error);
 /* With the simulator's own board, as fast as it goes. */
 void wires_open(struct rig *rig, const char *choice);
 /* Flushes whichever bus the board has. */
-bool wires_try_flush(struct rig *rig, struct nor_error *fault);
+bool wires_try_flush(struct rig *rig, struct nor_error *error);
 void wires_flush(struct rig *rig);
 
 void wires_command(struct rig *rig, uint8_t lanes, uint8_t opcode);

@@ -2,7 +2,7 @@
 #include <signal.h>
 #include <string.h>
 
-#include "tests/sim/raw.h"
+#include "tests/sim/raw_usb.h"
 
 #define X16_CHIP "SST39VF1601"
 #define BUSY 0x81
@@ -276,12 +276,12 @@ static void requests_count_as_transfers(void **state)
 	struct raw raw = raw_new(NULL, NULL);
 	struct usb_host *host = sim_usb_host(raw.sim);
 	struct usb_device_info device = raw_device(&raw);
-	struct nor_error fault = { 0 };
+	struct nor_error error = { 0 };
 
 	(void)state;
 	raw_set(&raw, "unplug-at", "2");
-	assert_null(host->ops->open(host, &device, 0, USB_OPEN_FTDI, fresh(&fault)));
-	assert_int_equal(fault.reason, NOR_REASON_UNPLUGGED);
+	assert_null(host->ops->open(host, &device, 0, USB_OPEN_FTDI, fresh(&error)));
+	assert_int_equal(error.reason, NOR_REASON_UNPLUGGED);
 	raw_start_mpsse(&raw, 0);
 	raw_end(&raw);
 }
@@ -342,7 +342,8 @@ static void the_operator_brings_fresh_chips_and_then_stops(void **state)
 	(void)state;
 	raw_set(&raw, "operator", "2");
 	for (size_t i = 0; i < ARRAY_LEN(full); i++) {
-		raw_sleep_us(&raw, 19999);
+		/* No sleep brings the operator, however long it is. */
+		raw_sleep_us(&raw, 1000000);
 		raw_exchange(&raw,
 			     BYTES(SELECT, WRITE(4), 0x88, 0, 0, 0, READ(8), DESELECT, SEND_NOW),
 			     id, sizeof(id));
@@ -353,7 +354,7 @@ static void the_operator_brings_fresh_chips_and_then_stops(void **state)
 			assert_int_equal(raw_cells(&raw)[0], 0xff);
 			raw_cells(&raw)[0] = 0;
 		}
-		raw_sleep_us(&raw, 20000);
+		raw.port->ops->idle_ns(raw.port, 20 * NS_PER_MS);
 	}
 	raw_assert_setting(&raw, "operator", "off");
 	raw_end(&raw);

@@ -6,8 +6,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "sim/file.h"
-#include "tests/sim/raw.h"
+#include "sim/sim.h"
+#include "tests/sim/raw_usb.h"
 
 #define VERSION_OFFSET 16
 
@@ -180,7 +180,7 @@ static void other_files_are_refused_and_left_alone(void **state)
 	assert_contents_refused(file.data, file.length, "newer");
 	byte_buffer_free(&file);
 	assert_refused(path.text, NOR_REASON_SIM_FILE, "No such file");
-	assert_refused(test_scratch(".").text, NOR_REASON_SIM_FILE, "no regular file");
+	assert_refused(test_scratch(".").text, NOR_REASON_SIM_FILE, "not a regular file");
 	test_write_file(path.text, "firmware", 8);
 	assert_null(sim_create(path.text, &(struct sim_recipe){ .chip = RAW_CHIP }, fresh(&error)));
 	file = test_read_file(path.text);

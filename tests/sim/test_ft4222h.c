@@ -1,7 +1,7 @@
 /* The FT4222H, seen through USB with a chip on its pins. */
 #include <string.h>
 
-#include "tests/sim/raw.h"
+#include "tests/sim/raw_usb.h"
 
 #define HEADER(single, write, read)                                                                \
 	0x80 + (single), (write) >> 8, (write)&0xff, (read) >> 8, (read)&0xff

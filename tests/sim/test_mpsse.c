@@ -1,7 +1,7 @@
 /* The MPSSE command processor, seen through USB with a chip on its pins. */
 #include <string.h>
 
-#include "tests/sim/raw.h"
+#include "tests/sim/raw_usb.h"
 
 #define LOOPBACK_ON 0x84
 #define GET_LOW 0x81

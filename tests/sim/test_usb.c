@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tests/sim/raw.h"
+#include "tests/sim/raw_usb.h"
 
 #define LOOPBACK_ON 0x84
 #define NO_EFFECT 0x85
@@ -37,11 +37,11 @@ static void assert_refused(struct raw *raw, struct usb_device_info device, uint8
 			   enum nor_reason kind)
 {
 	struct usb_host *host = sim_usb_host(raw->sim);
-	struct nor_error fault = { 0 };
+	struct nor_error error = { 0 };
 
-	assert_null(host->ops->open(host, &device, interface, USB_OPEN_FTDI, fresh(&fault)));
-	assert_int_equal(fault.reason, kind);
-	assert_true(kind != NOR_REASON_DENIED || strstr(fault.message, "\"6014\""));
+	assert_null(host->ops->open(host, &device, interface, USB_OPEN_FTDI, fresh(&error)));
+	assert_int_equal(error.reason, kind);
+	assert_true(kind != NOR_REASON_DENIED || strstr(error.message, "\"6014\""));
 }
 
 static void opening_fails_for_a_named_reason(void **state)

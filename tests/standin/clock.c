@@ -10,6 +10,8 @@
 
 /* What reading the clock costs, so that a busy-wait ends after the time that it asks for. */
 #define CLOCK_READ_NS 100
+/* libusb cannot tell us that a program waits for a person, so a pause this long stands for that. */
+#define IDLE_PAUSE_NS (20 * NS_PER_MS)
 
 static _Thread_local struct {
 	const struct standin_device *device; /* NULL: on real time */
@@ -61,8 +63,14 @@ uint64_t standin_begin_io(struct standin_device *device, struct usb_port *port)
 {
 	thread_clock.sim_ns = standin_now_ns();
 	thread_clock.device = device;
-	if (device->clock == &thread_clock && thread_clock.sim_ns > device->clock_ns)
-		port->ops->sleep_ns(port, thread_clock.sim_ns - device->clock_ns);
+	if (device->clock == &thread_clock && thread_clock.sim_ns > device->clock_ns) {
+		uint64_t pause_ns = thread_clock.sim_ns - device->clock_ns;
+
+		if (pause_ns >= IDLE_PAUSE_NS)
+			port->ops->idle_ns(port, pause_ns);
+		else
+			port->ops->sleep_ns(port, pause_ns);
+	}
 	return port->ops->now_ns(port);
 }
 

@@ -1,5 +1,4 @@
-/* The simulator files behind the devices: looked at when listed, locked when used, saved at exit.
- */
+/* The simulator files behind the devices: read when listed, locked when used, saved at exit. */
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -37,10 +36,9 @@ static bool list_device(struct sim *sim, struct usb_device_info *info)
 {
 	static struct usb_device_info found[USB_MAX_DEVICES];
 	struct usb_host *host = sim_usb_host(sim);
-	struct nor_error fault = { 0 };
 	size_t count;
 
-	if (!host->ops->list(host, FTDI_VENDOR_ID, found, &count, &fault) || !count)
+	if (!host->ops->list(host, FTDI_VENDOR_ID, found, &count, NULL) || !count)
 		return false;
 	*info = found[0];
 	info->interface_count = MIN(info->interface_count, STANDIN_MAX_INTERFACES);
@@ -48,18 +46,18 @@ static bool list_device(struct sim *sim, struct usb_device_info *info)
 }
 
 /* Linux binds ftdi_sio to every interface of the parts that can be serial ports. */
-static void survey_interfaces(struct standin_device *device, struct sim *sim)
+static void scan_interfaces(struct standin_device *device, struct sim *sim)
 {
 	struct usb_host *host = sim_usb_host(sim);
 
 	device->packet_size = HIGH_SPEED_PACKET_SIZE;
 	for (uint8_t i = 0; i < device->info.interface_count; i++) {
 		struct standin_interface *interface = &device->interfaces[i];
-		struct nor_error fault = { 0 };
+		struct nor_error error = { 0 };
 		struct usb_port *port =
-			host->ops->open(host, &device->info, i, USB_OPEN_PLAIN, &fault);
+			host->ops->open(host, &device->info, i, USB_OPEN_PLAIN, &error);
 
-		interface->taken_elsewhere = !port && fault.reason == NOR_REASON_BUSY;
+		interface->taken_elsewhere = !port && error.reason == NOR_REASON_BUSY;
 		interface->driver_bound = !interface->taken_elsewhere &&
 					  device->info.product_id != FT4222H_PRODUCT_ID;
 		if (port) {
@@ -106,7 +104,7 @@ static bool add_device(char *path)
 	if (list_device(sim, &device->info)) {
 		device_count++;
 		device->path = path;
-		survey_interfaces(device, sim);
+		scan_interfaces(device, sim);
 		choose_bus(device);
 	}
 	return sim_close(sim, &error);
@@ -149,7 +147,7 @@ int standin_hold(struct standin_device *device)
 
 int standin_open_port(struct standin_device *device, uint8_t interface, struct usb_port **port)
 {
-	struct nor_error fault = { 0 };
+	struct nor_error error = { 0 };
 	int result = standin_hold(device);
 
 	if (result)
@@ -157,10 +155,10 @@ int standin_open_port(struct standin_device *device, uint8_t interface, struct u
 
 	struct usb_host *host = sim_usb_host(device->sim);
 
-	*port = host->ops->open(host, &device->info, interface, USB_OPEN_PLAIN, &fault);
+	*port = host->ops->open(host, &device->info, interface, USB_OPEN_PLAIN, &error);
 	if (*port)
 		return LIBUSB_SUCCESS;
-	switch (fault.reason) {
+	switch (error.reason) {
 	case NOR_REASON_BUSY:
 		return LIBUSB_ERROR_BUSY;
 	case NOR_REASON_DENIED:

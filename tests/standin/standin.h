@@ -1,5 +1,5 @@
 /*
- * A stand-in for libusb-1.0, for LD_PRELOAD: unmodified programs find simulated simulators where
+ * A stand-in for libusb-1.0, for LD_PRELOAD: unmodified programs find simulated devices where
  * they look for USB devices. docs/simulator-serial.md says how to use it.
  *
  * It replaces a library with process-wide state, so it has such state too. One recursive lock

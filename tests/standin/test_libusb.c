@@ -244,24 +244,24 @@ static void *work_for_hours(void *argument)
 	const unsigned hour_s = 3600;
 	struct client client;
 	uint8_t reply[512];
-	bool sound = client_start_mpsse(&client, *(enum device_index *)argument);
+	bool ok = client_start_mpsse(&client, *(enum device_index *)argument);
 	uint64_t start_ms = now_ms();
 	struct timespec wake = { .tv_sec = (time_t)(start_ms / 1000 + 3 * hour_s) };
 
-	sound = sound && !sleep(hour_s) && !usleep(hour_s * 1000000) &&
-		!clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &wake, NULL) &&
-		now_ms() / 1000 == (uint64_t)wake.tv_sec;
-	for (unsigned round = 0; sound && round < 100; round++) {
+	ok = ok && !sleep(hour_s) && !usleep(hour_s * 1000000) &&
+	     !clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &wake, NULL) &&
+	     now_ms() / 1000 == (uint64_t)wake.tv_sec;
+	for (unsigned round = 0; ok && round < 100; round++) {
 		int length = 0;
 
-		sound = !ask_for_id(&client);
-		while (sound && length <= STATUS_BYTES)
-			sound = !libusb_bulk_transfer(client.handle, ENDPOINT_IN, reply,
-						      sizeof(reply), &length, TIMEOUT_MS);
-		sound = sound && !memcmp(reply + STATUS_BYTES, chip_id, sizeof(chip_id));
+		ok = !ask_for_id(&client);
+		while (ok && length <= STATUS_BYTES)
+			ok = !libusb_bulk_transfer(client.handle, ENDPOINT_IN, reply, sizeof(reply),
+						   &length, TIMEOUT_MS);
+		ok = ok && !memcmp(reply + STATUS_BYTES, chip_id, sizeof(chip_id));
 	}
 	client_close(&client);
-	return sound && now_ms() / 1000 >= (uint64_t)wake.tv_sec ? argument : NULL;
+	return ok && now_ms() / 1000 >= (uint64_t)wake.tv_sec ? argument : NULL;
 }
 
 static void each_thread_lives_in_the_time_of_its_sim(void **state)

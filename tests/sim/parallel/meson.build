@@ -1,2 +1,2 @@
-area_support = files('rig.c', 'script.c')
+area_support = files('x16_rig.c', 'script.c')
 c_tests = ['boards', 'equivalence', 'generic', 'parts', 'sst38', 'sst39', 'timing']

@@ -4,28 +4,28 @@
 #include <string.h>
 
 #include "base/number.h"
-#include "tests/sim/parallel/rig.h"
+#include "tests/sim/parallel/x16_rig.h"
 
-static void unlock(struct rig *rig)
+static void unlock(struct x16_rig *rig)
 {
 	rig_write(rig, 0x5555, 0xaa);
 	rig_write(rig, 0x2aaa, 0x55);
 }
 
-static void command(struct rig *rig, uint16_t opcode)
+static void command(struct x16_rig *rig, uint16_t opcode)
 {
 	unlock(rig);
 	rig_write(rig, 0x5555, opcode);
 }
 
-static void set_wp(struct rig *rig, bool level)
+static void set_wp(struct x16_rig *rig, bool level)
 {
 	rig->now_ps += SIM_US(1);
 	rig_control(rig, RIG_WP, level);
 	rig->now_ps += SIM_US(1);
 }
 
-static bool run_keyword(struct rig *rig, const char *word)
+static bool run_keyword(struct x16_rig *rig, const char *word)
 {
 	if (strcmp(word, "unlock") == 0) {
 		unlock(rig);
@@ -53,7 +53,7 @@ static bool run_keyword(struct rig *rig, const char *word)
 	return true;
 }
 
-static bool run_cycle(struct rig *rig, const char *word, unsigned *seen)
+static bool run_cycle(struct x16_rig *rig, const char *word, unsigned *seen)
 {
 	char *rest;
 	const uint32_t address = (uint32_t)strtoul(word, &rest, 16);
@@ -85,7 +85,7 @@ static bool run_cycle(struct rig *rig, const char *word, unsigned *seen)
 	}
 }
 
-static bool run_word(struct rig *rig, const char *word, unsigned *seen)
+static bool run_word(struct x16_rig *rig, const char *word, unsigned *seen)
 {
 	uint64_t ns;
 
@@ -103,7 +103,7 @@ static bool run_word(struct rig *rig, const char *word, unsigned *seen)
 	return run_keyword(rig, word) || run_cycle(rig, word, seen);
 }
 
-static void run_named(struct rig *rig, const char *name, const char *script)
+static void run_named(struct x16_rig *rig, const char *name, const char *script)
 {
 	char word[32];
 	int length;
@@ -118,7 +118,7 @@ static void run_named(struct rig *rig, const char *name, const char *script)
 	}
 }
 
-void rig_run(struct rig *rig, const char *script)
+void rig_run(struct x16_rig *rig, const char *script)
 {
 	run_named(rig, rig->recipe.chip, script);
 }
@@ -126,7 +126,7 @@ void rig_run(struct rig *rig, const char *script)
 void rig_run_cases(const struct rig_case *cases, size_t count, const char *board)
 {
 	for (const struct rig_case *row = cases; row < cases + count; row++) {
-		struct rig *rig = rig_new((struct sim_recipe){
+		struct x16_rig *rig = rig_new((struct sim_recipe){
 			.chip = row->chip, .board = board, .traits = row->traits, .seed = 1 });
 
 		run_named(rig, row->name, row->script);

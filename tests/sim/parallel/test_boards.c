@@ -4,11 +4,11 @@
 #include <string.h>
 
 #include "sim/trace.h"
-#include "tests/sim/parallel/rig.h"
+#include "tests/sim/parallel/x16_rig.h"
 
 static const char *const boards[] = { "shift", "mcp23s17" };
 
-static struct rig *new_rig(const char *board)
+static struct x16_rig *new_rig(const char *board)
 {
 	return rig_new((struct sim_recipe){ .chip = "SST39VF1601C", .board = board });
 }
@@ -19,7 +19,8 @@ static void the_595s_wake_with_random_contents(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(words); i++) {
-		struct rig *rig = rig_new((struct sim_recipe){ .chip = "SST39VF200A", .seed = i });
+		struct x16_rig *rig =
+			rig_new((struct sim_recipe){ .chip = "SST39VF200A", .seed = i });
 
 		rig_pins(rig, RIG_DRIVE | RIG_LATCH, 0);
 		rig_pins(rig, 0, RIG_LATCH);
@@ -31,7 +32,7 @@ static void the_595s_wake_with_random_contents(void **state)
 
 static void the_165s_load_while_latch_is_low_and_then_give_zeros(void **state)
 {
-	struct rig *rig = new_rig("shift");
+	struct x16_rig *rig = new_rig("shift");
 
 	(void)state;
 	rig_latch(rig, 0, 0x8421);
@@ -49,7 +50,7 @@ static void the_165s_load_while_latch_is_low_and_then_give_zeros(void **state)
 
 static void the_shift_board_reports_misuse(void **state)
 {
-	struct rig *rig = new_rig("shift");
+	struct x16_rig *rig = new_rig("shift");
 
 	(void)state;
 	rig_pins(rig, RIG_WE, 0);
@@ -75,7 +76,7 @@ static void the_shift_board_reports_misuse(void **state)
 
 static void expanders_all_answer_address_0_until_haen(void **state)
 {
-	struct rig *rig =
+	struct x16_rig *rig =
 		rig_new_bare((struct sim_recipe){ .chip = "SST39VF200A", .board = "mcp23s17" });
 
 	(void)state;
@@ -105,7 +106,7 @@ static void the_pointer_follows_bank_and_seqop(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		struct rig *rig = new_rig("mcp23s17");
+		struct x16_rig *rig = new_rig("mcp23s17");
 
 		rig_put(rig, 0, RIG_GPIO, 0x2211, 2);
 		rig_put(rig, 0, RIG_IOCON, cases[i].iocon, 1);
@@ -116,7 +117,7 @@ static void the_pointer_follows_bank_and_seqop(void **state)
 
 static void a_changed_input_is_flagged_and_captured(void **state)
 {
-	struct rig *rig = new_rig("mcp23s17");
+	struct x16_rig *rig = new_rig("mcp23s17");
 
 	(void)state;
 	rig_put(rig, 1, RIG_GPINTEN, 0x2000, 2);
@@ -131,7 +132,7 @@ static void a_changed_input_is_flagged_and_captured(void **state)
 static void outputs_change_500_ns_after_their_own_byte(void **state)
 {
 	static const uint8_t reset_low[] = { 0x42, RIG_OLAT + 1, 0x07 };
-	struct rig *rig = new_rig("mcp23s17");
+	struct x16_rig *rig = new_rig("mcp23s17");
 
 	(void)state;
 	rig_pins(rig, SIM_PIN_CS, 0);
@@ -149,7 +150,7 @@ static void inputs_are_450_ns_old(void **state)
 {
 	(void)state;
 	for (unsigned late_ns = 0; late_ns < 2; late_ns++) {
-		struct rig *rig = new_rig("mcp23s17");
+		struct x16_rig *rig = new_rig("mcp23s17");
 
 		rig_run(rig, "@a0");
 		rig_put(rig, 2, RIG_IODIR, 0, 2);
@@ -164,7 +165,7 @@ static void inputs_are_450_ns_old(void **state)
 
 static void the_expander_board_reports_misuse(void **state)
 {
-	struct rig *rig = new_rig("mcp23s17");
+	struct x16_rig *rig = new_rig("mcp23s17");
 
 	(void)state;
 	rig_put(rig, 0, RIG_IODIR, 0x0100, 2);
@@ -193,7 +194,7 @@ static void mode_3_works_after_one_pulse_on_cs(void **state)
 {
 	(void)state;
 	for (unsigned frames = 1; frames <= 2; frames++) {
-		struct rig *rig = rig_new_bare(
+		struct x16_rig *rig = rig_new_bare(
 			(struct sim_recipe){ .chip = "SST39VF200A", .board = "mcp23s17" });
 
 		rig_connect(rig);
@@ -241,7 +242,7 @@ static void line_faults_reach_the_chip_and_the_board(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(boards) * ARRAY_LEN(cases); i++) {
-		struct rig *rig = new_rig(boards[i % 2]);
+		struct x16_rig *rig = new_rig(boards[i % 2]);
 
 		rig->world.conditions.line_fault_count = 1;
 		rig->world.conditions.line_faults[0] = cases[i / 2].fault;
@@ -258,7 +259,7 @@ static void socket_conditions_come_and_go(void **state)
 {
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(boards); i++) {
-		struct rig *rig = new_rig(boards[i]);
+		struct x16_rig *rig = new_rig(boards[i]);
 		struct sim_conditions *conditions = &rig->world.conditions;
 
 		rig_run(rig, "0:1");
@@ -278,8 +279,8 @@ static void socket_conditions_come_and_go(void **state)
 
 static void a_grounded_wp_reads_low_and_must_not_be_driven_high(void **state)
 {
-	struct rig *shift = new_rig("shift");
-	struct rig *expanders = new_rig("mcp23s17");
+	struct x16_rig *shift = new_rig("shift");
+	struct x16_rig *expanders = new_rig("mcp23s17");
 
 	(void)state;
 	assert_true(rig_sense(shift) & RIG_WP);
@@ -303,7 +304,7 @@ static void the_other_boards_protocol_reaches_no_chip(void **state)
 {
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(boards); i++) {
-		struct rig *rig = rig_new_bare(
+		struct x16_rig *rig = rig_new_bare(
 			(struct sim_recipe){ .chip = "SST39VF200A", .board = boards[i] });
 
 		rig->is_shift = !rig->is_shift;
@@ -340,7 +341,7 @@ static void the_trace_has_the_adapters_pins_and_the_chips(void **state)
 {
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(boards); i++) {
-		struct rig *rig = new_rig(boards[i]);
+		struct x16_rig *rig = new_rig(boards[i]);
 		struct nor_error error = { 0 };
 
 		rig->world.trace =

@@ -1,12 +1,12 @@
 /* Neither bursts nor saving and loading may change anything that the pins can show. */
 #include <string.h>
 
-#include "tests/sim/parallel/rig.h"
+#include "tests/sim/parallel/x16_rig.h"
 
 #define STEPS 4000
 #define STEPS_PER_RELOAD 200
 
-static void play_command(struct rig *rig, uint64_t *random)
+static void play_command(struct x16_rig *rig, uint64_t *random)
 {
 	static const char *const scripts[] = {
 		"@a0",
@@ -42,7 +42,7 @@ static void play_command(struct rig *rig, uint64_t *random)
 	rig_run(rig, scripts[random_below(random, ARRAY_LEN(scripts))]);
 }
 
-static uint32_t play_raw_bytes(struct rig *rig, uint64_t *random)
+static uint32_t play_raw_bytes(struct x16_rig *rig, uint64_t *random)
 {
 	uint8_t out[8];
 	uint8_t in[8] = { 0 };
@@ -62,7 +62,7 @@ static uint32_t play_raw_bytes(struct rig *rig, uint64_t *random)
 }
 
 /* One step of a host that is often right and often not. Returns what it saw. */
-static uint32_t play(struct rig *rig, uint64_t *random)
+static uint32_t play(struct x16_rig *rig, uint64_t *random)
 {
 	static const uint64_t periods_ps[] = { 30000, 33333, 66667, 100000, 100000, 133333 };
 	const uint32_t value = (uint32_t)random_next(random);
@@ -95,8 +95,8 @@ static uint32_t play(struct rig *rig, uint64_t *random)
 
 static void compare(struct sim_recipe recipe, bool reloads)
 {
-	struct rig *plain = rig_new(recipe);
-	struct rig *other = rig_new(recipe);
+	struct x16_rig *plain = rig_new(recipe);
+	struct x16_rig *other = rig_new(recipe);
 	uint64_t random[2] = { recipe.seed, recipe.seed };
 	size_t size;
 
@@ -148,7 +148,7 @@ static void a_reloaded_target_carries_on(void **state)
 static void half_a_command_and_half_a_frame_are_kept(void **state)
 {
 	static const uint8_t half_a_frame[] = { 0x40, RIG_OLAT };
-	struct rig *rig = rig_new((struct sim_recipe){
+	struct x16_rig *rig = rig_new((struct sim_recipe){
 		.chip = "generic-amd", .traits = "size=128K", .board = "mcp23s17" });
 
 	(void)state;

@@ -1,7 +1,7 @@
 /* The generic chips with AMD's and Intel's command sets. */
 #include <string.h>
 
-#include "tests/sim/parallel/rig.h"
+#include "tests/sim/parallel/x16_rig.h"
 
 static const struct rig_case amd[] = {
 	{ "identity comes from the traits", "generic-amd",
@@ -93,7 +93,7 @@ static void a_worn_cell_raises_the_failure_flag(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		struct rig *rig = rig_new(
+		struct x16_rig *rig = rig_new(
 			(struct sim_recipe){ .chip = cases[i].chip, .traits = cases[i].traits });
 
 		rig->world.conditions = (struct sim_conditions){ .has_worn_cell = true,
@@ -113,10 +113,10 @@ static void a_served_table_sets_the_times_but_not_the_geometry(void **state)
 	table[2 * 0x23] = 1;
 	table[2 * 0x27] = 30; /* 1 GiB */
 
-	struct rig *rig = rig_new((struct sim_recipe){ .chip = "generic-amd",
-						       .traits = "size=128K",
-						       .table = table,
-						       .table_length = sizeof(table) });
+	struct x16_rig *rig = rig_new((struct sim_recipe){ .chip = "generic-amd",
+							   .traits = "size=128K",
+							   .table = table,
+							   .table_length = sizeof(table) });
 
 	rig_run(rig, "55=98 27?1e 0=f0 @a0 0=1 +127us busy +1us ready 10000?1 "
 		     "max @a0 1=1 +255us busy +1us ready");
@@ -125,7 +125,7 @@ static void a_served_table_sets_the_times_but_not_the_geometry(void **state)
 
 static void chip_erase_reaches_beyond_the_board(void **state)
 {
-	struct rig *rig =
+	struct x16_rig *rig =
 		rig_new((struct sim_recipe){ .chip = "generic-amd", .traits = "size=16M" });
 	uint8_t *cells = rig_array(rig);
 

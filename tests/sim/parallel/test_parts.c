@@ -1,7 +1,7 @@
 /* Every named part: its ID, size, erase opcodes, boot end and CFI table. */
 #include <string.h>
 
-#include "tests/sim/parallel/rig.h"
+#include "tests/sim/parallel/x16_rig.h"
 
 struct part {
 	const char *name;
@@ -78,7 +78,7 @@ static uint32_t from_boot_end(const struct part *part, uint32_t words)
 	return part->top_boot ? KIB(part->kib) / 2 - 1 - words : words;
 }
 
-static void check_erase(struct rig *rig, const struct part *part, uint32_t opcode, uint32_t kib)
+static void check_erase(struct x16_rig *rig, const struct part *part, uint32_t opcode, uint32_t kib)
 {
 	uint8_t *near_boot_end = rig_array(rig) + (part->top_boot ? KIB(part->kib - 128) : 0);
 	size_t erased = 0;
@@ -93,7 +93,7 @@ static void check_erase(struct rig *rig, const struct part *part, uint32_t opcod
 	assert_int_equal(erased, kib);
 }
 
-static bool takes_program(struct rig *rig, uint32_t address)
+static bool takes_program(struct x16_rig *rig, uint32_t address)
 {
 	rig_run(rig, "@a0");
 	rig_write(rig, address, 0);
@@ -106,7 +106,7 @@ static void every_part_has_its_own_geometry(void **state)
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(parts); i++) {
 		const struct part *part = &parts[i];
-		struct rig *rig = rig_new((struct sim_recipe){ .chip = part->name });
+		struct x16_rig *rig = rig_new((struct sim_recipe){ .chip = part->name });
 		size_t size;
 
 		assert_string_equal(sim_parallel_part_name(i), part->name);
@@ -129,7 +129,7 @@ static void every_part_has_its_own_geometry(void **state)
 	assert_null(sim_parallel_part_name(ARRAY_LEN(parts) + 2));
 }
 
-static void check_table(struct rig *rig, const uint8_t *table)
+static void check_table(struct x16_rig *rig, const uint8_t *table)
 {
 	rig_run(rig, "@98 55=98");
 	for (size_t address = 0; address < 128; address++) {
@@ -173,10 +173,10 @@ static void generic_chips_stand_in_for_the_other_dumps(void **state)
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
 		struct byte_buffer dump =
 			test_read_file(test_sample("cfi/%s.bin", cases[i].name).text);
-		struct rig *rig = rig_new((struct sim_recipe){ .chip = cases[i].chip,
-							       .traits = cases[i].traits,
-							       .table = dump.data,
-							       .table_length = dump.length });
+		struct x16_rig *rig = rig_new((struct sim_recipe){ .chip = cases[i].chip,
+								   .traits = cases[i].traits,
+								   .table = dump.data,
+								   .table_length = dump.length });
 
 		rig_run(rig, cases[i].script);
 		check_table(rig, dump.data);

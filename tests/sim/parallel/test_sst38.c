@@ -1,5 +1,5 @@
 /* The SST38VF640xB command table: write buffer, bypass, security ID and protection. */
-#include "tests/sim/parallel/rig.h"
+#include "tests/sim/parallel/x16_rig.h"
 
 static const struct rig_case commands[] = {
 	{ "the short addresses unlock too", "SST38VF6401B", NULL,
@@ -126,7 +126,7 @@ static void writes_take_their_time(void **state)
 
 static void a_refusal_shows_busy_for_200_ns(void **state)
 {
-	struct rig *rig = rig_new((struct sim_recipe){ .chip = "SST38VF6401B" });
+	struct x16_rig *rig = rig_new((struct sim_recipe){ .chip = "SST38VF6401B" });
 
 	(void)state;
 	rig_run(rig, "wp0 @a0");
@@ -144,7 +144,7 @@ static void a_refusal_shows_busy_for_200_ns(void **state)
 
 static void one_way_commands_count_even_when_refused(void **state)
 {
-	struct rig *rig = rig_new((struct sim_recipe){ .chip = "SST38VF6401B" });
+	struct x16_rig *rig = rig_new((struct sim_recipe){ .chip = "SST38VF6401B" });
 
 	(void)state;
 	rig_run(rig, "@c0 0=a0 0=0 +20us exit @50 0=a0 0=0 exit");

@@ -1,7 +1,7 @@
 /* The SST39VF command table, status bits and torn writes. */
 #include <string.h>
 
-#include "tests/sim/parallel/rig.h"
+#include "tests/sim/parallel/x16_rig.h"
 
 static const struct rig_case commands[] = {
 	{ "either F0H leaves ID mode", "SST39VF1601", NULL,
@@ -42,7 +42,7 @@ static const struct rig_case commands[] = {
 	  "ff?8/8 @f0 10?ffff" },
 	{ "security ID at 08H", "SST39VF1601", "secid=low",
 	  "@a5 f=1234 +11us @88 f?1234 1f?1234 ff?8/8 0=f0 f?ffff" },
-	{ "the security ID locks for good and survives erase", "SST39VF1601", NULL,
+	{ "the security ID locks permanently and survives erase", "SST39VF1601", NULL,
 	  "@a5 10=1 +11us @85 0=1 @88 ff?8/8 @85 0=0 +11us ff?0/8 power @a5 11=0 +11us erase "
 	  "5555=10 +41ms @88 10?1 11?ffff ff?0/8" },
 };
@@ -82,7 +82,7 @@ static void writes_take_their_time(void **state)
 
 static uint16_t secid_word(const char *traits, uint64_t seed, uint32_t address)
 {
-	struct rig *rig = rig_new(
+	struct x16_rig *rig = rig_new(
 		(struct sim_recipe){ .chip = "SST39VF1601", .traits = traits, .seed = seed });
 
 	rig_run(rig, "@a5 3=0 +11us @88");
@@ -104,7 +104,7 @@ static void the_factory_id_follows_the_seed_and_cannot_be_programmed(void **stat
 
 static void a_torn_erase_only_sets_bits_in_its_sector(void **state)
 {
-	struct rig *rig = rig_new((struct sim_recipe){ .chip = "SST39VF1601" });
+	struct x16_rig *rig = rig_new((struct sim_recipe){ .chip = "SST39VF1601" });
 	uint8_t *cells = rig_array(rig);
 	size_t half_done = 0;
 
@@ -121,7 +121,7 @@ static void a_torn_erase_only_sets_bits_in_its_sector(void **state)
 
 static void a_torn_program_only_clears_its_own_bits(void **state)
 {
-	struct rig *rig = rig_new((struct sim_recipe){ .chip = "SST39VF1601" });
+	struct x16_rig *rig = rig_new((struct sim_recipe){ .chip = "SST39VF1601" });
 
 	(void)state;
 	rig_run(rig, "@a0 4=0180 power 4?180/180 5?ffff");
@@ -132,7 +132,7 @@ static void a_torn_program_only_clears_its_own_bits(void **state)
 
 static void work_is_counted(void **state)
 {
-	struct rig *rig = rig_new((struct sim_recipe){ .chip = "SST39VF1601" });
+	struct x16_rig *rig = rig_new((struct sim_recipe){ .chip = "SST39VF1601" });
 	const struct sim_counters expected = {
 		.array_bytes_read = 4,
 		.array_bytes_programmed = 4,
@@ -154,7 +154,7 @@ static void work_is_counted(void **state)
 
 static void a_swapped_chip_is_blank_and_unlocked(void **state)
 {
-	struct rig *rig = rig_new((struct sim_recipe){ .chip = "SST39VF1601" });
+	struct x16_rig *rig = rig_new((struct sim_recipe){ .chip = "SST39VF1601" });
 
 	(void)state;
 	rig_run(rig, "0:1 @85 0=0 +11us @88");

@@ -1,5 +1,5 @@
 /* The chip's AC timing, through the shift board, whose strobes come straight from the adapter. */
-#include "tests/sim/parallel/rig.h"
+#include "tests/sim/parallel/x16_rig.h"
 
 struct edge {
 	unsigned low;
@@ -66,9 +66,9 @@ static const struct timing_case cases[] = {
 	  { { RIG_WE | RIG_DRIVE, 0, 100 }, { 0, RIG_WE, LIMIT }, { RIG_WP, 0, 100 } } },
 };
 
-static struct rig *new_rig(void)
+static struct x16_rig *new_rig(void)
 {
-	struct rig *rig = rig_new((struct sim_recipe){ .chip = "SST39VF1601" });
+	struct x16_rig *rig = rig_new((struct sim_recipe){ .chip = "SST39VF1601" });
 
 	rig->drive.outputs |= RIG_WP;
 	rig_pins(rig, 0, RIG_WP);
@@ -77,9 +77,9 @@ static struct rig *new_rig(void)
 	return rig;
 }
 
-static struct rig *play(const struct timing_case *row, unsigned wait_ns)
+static struct x16_rig *play(const struct timing_case *row, unsigned wait_ns)
 {
-	struct rig *rig = new_rig();
+	struct x16_rig *rig = new_rig();
 
 	for (size_t i = 0; i < ARRAY_LEN(row->edges); i++) {
 		const struct edge *edge = &row->edges[i];
@@ -95,7 +95,7 @@ static void each_limit_is_exact(void **state)
 {
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
-		struct rig *rig = play(&cases[i], cases[i].limit_ns - 1);
+		struct x16_rig *rig = play(&cases[i], cases[i].limit_ns - 1);
 
 		rig_claim(rig, cases[i].violation);
 		rig_free(rig);
@@ -105,7 +105,7 @@ static void each_limit_is_exact(void **state)
 
 static void early_data_is_wrong_and_a_violation_only_if_it_is_read(void **state)
 {
-	struct rig *rig = new_rig();
+	struct x16_rig *rig = new_rig();
 
 	(void)state;
 	rig->step_ps = SIM_NS(30);
@@ -120,7 +120,7 @@ static void early_data_is_wrong_and_a_violation_only_if_it_is_read(void **state)
 
 static void a_new_address_alone_does_not_toggle(void **state)
 {
-	struct rig *rig = new_rig();
+	struct x16_rig *rig = new_rig();
 
 	(void)state;
 	rig_run(rig, "erase 0=30");
@@ -136,7 +136,7 @@ static void a_new_address_alone_does_not_toggle(void **state)
 
 static void a_glitch_or_a_pulse_under_oe_writes_nothing(void **state)
 {
-	struct rig *rig = new_rig();
+	struct x16_rig *rig = new_rig();
 
 	(void)state;
 	rig_run(rig, "@90");

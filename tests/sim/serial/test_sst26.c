@@ -116,7 +116,7 @@ static void locks_last_as_long_as_they_should(void **state)
 				     "72 =00;" },
 		{ "IOC overrides WPEN",
 		  .script = "06; 01 0082; 05 =81; +25ms wp " UNLOCK "72 =00;" },
-		{ "the security ID is programmed, then locked for good",
+		{ "the security ID is programmed, then locked permanently",
 		  .script = "06; a5 0008 f0; +1.5ms 06; a5 0008 30; +1.5ms 06; a5 0007 00; 05 =02; "
 			    "85; "
 			    "+1.5ms power 05 =20; 06; a5 0009 00; 88 0008 00 =30ff; "
