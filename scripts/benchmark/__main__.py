@@ -1,4 +1,4 @@
-"""Times norprog on the simulated bench, and fails if a target is missed or a result is wrong."""
+"""Times norprog on the simulator, and fails if a target is missed or a result is wrong."""
 
 import argparse
 import functools
@@ -14,7 +14,7 @@ from runner import Cost, WrongResult, time_flashrom, time_norprog
 MOST_HOST_CPU_SHARE = 0.10
 MOST_READ_LOSS = 0.10
 MOST_READ_FOR_64_KIB = 192 * KIB
-# Processor time varies from run to run, as bench time does not.
+# Processor time varies from run to run, as simulated time does not.
 CPU_NOISE_FACTOR = 1.25
 # A job this light is run several times, since other programs can double its processor time.
 LIGHT_JOB_CPU_SECONDS = 0.1
@@ -24,7 +24,7 @@ LIGHT_JOB_RUNS = 5
 @dataclass(frozen=True)
 class Outcome:
     cells: list[str]
-    promises: dict[str, bool]  # by what to say of one that is broken
+    checks: dict[str, bool]  # by the message for one that fails
 
 
 @dataclass(frozen=True)
@@ -43,49 +43,49 @@ def measure(build: Path, setup: Setup, job: Job) -> Cost:
     return min(costs, key=lambda cost: cost.host_cpu_seconds)
 
 
-def memory_promise(cost: Cost, image_size: int) -> dict[str, bool]:
+def memory_check(cost: Cost, image_size: int) -> dict[str, bool]:
     limit = 16 * MIB + 3 * image_size
     return {f"peak memory is over {limit / MIB:.0f} MiB": cost.peak_bytes < limit}
 
 
 def against_target(row: Row, build: Path) -> Outcome:
     cost = measure(build, row.setup, row.job)
-    cpu_share = cost.host_cpu_seconds / cost.bench_seconds
+    cpu_share = cost.host_cpu_seconds / cost.sim_seconds
     return Outcome(
-        [f"{cost.bench_seconds:.3f}", f"{row.floor:g}", f"{cost.bench_seconds / row.floor:.3f}",
+        [f"{cost.sim_seconds:.3f}", f"{row.floor:g}", f"{cost.sim_seconds / row.floor:.3f}",
          f"{row.target:g}", str(cost.usb_transfers), f"{cost.host_cpu_seconds:.3f}",
          f"{cpu_share:.1%}", f"{cost.peak_bytes / MIB:.1f}"],
-        {"the target is missed": cost.bench_seconds <= row.target,
-         f"host CPU time is over {MOST_HOST_CPU_SHARE:.0%} of bench time":
+        {"the target is missed": cost.sim_seconds <= row.target,
+         f"host CPU time is over {MOST_HOST_CPU_SHARE:.0%} of simulated time":
              cpu_share < MOST_HOST_CPU_SHARE or row.setup.adapter != "ft232h",
-         **memory_promise(cost, row.setup.size)})
+         **memory_check(cost, row.setup.size)})
 
 
 def against_flashrom(job: Job, build: Path) -> Outcome:
     ours = time_norprog(build, PEER_SETUP, job)
     theirs = time_flashrom(build, PEER_SETUP, job)
     return Outcome(
-        [f"{ours.bench_seconds:.3f}", f"{theirs.bench_seconds:.3f}",
-         f"{theirs.bench_seconds / ours.bench_seconds:.2f}", str(theirs.usb_transfers),
+        [f"{ours.sim_seconds:.3f}", f"{theirs.sim_seconds:.3f}",
+         f"{theirs.sim_seconds / ours.sim_seconds:.2f}", str(theirs.usb_transfers),
          str(theirs.erases), str(theirs.bytes_read // KIB)],
-        {"flashrom is faster": ours.bench_seconds < theirs.bench_seconds})
+        {"flashrom is faster": ours.sim_seconds < theirs.sim_seconds})
 
 
 def under_stress(row: Row, build: Path) -> Outcome:
-    usual = measure(build, row.setup, row.job).bench_seconds
+    usual = measure(build, row.setup, row.job).sim_seconds
     outcome = Outcome([], {})
     for setting in ("timing=max", "usb-delay=1ms"):
-        seconds = time_norprog(build, row.setup, row.job, setting).bench_seconds
+        seconds = time_norprog(build, row.setup, row.job, setting).sim_seconds
         loss = seconds / usual - 1
         outcome.cells.extend([f"{seconds:.3f}", f"{loss:+.1%}"])
-        outcome.promises[f"the read loses over {MOST_READ_LOSS:.0%} with {setting}"] = (
+        outcome.checks[f"the read loses over {MOST_READ_LOSS:.0%} with {setting}"] = (
             row.job is not Job.READ or loss < MOST_READ_LOSS)
     return outcome
 
 
 def small_write(setup: Setup, build: Path) -> Outcome:
     cost = time_norprog(build, setup, Job.PART)
-    return Outcome([f"{cost.bench_seconds:.3f}", f"{cost.bytes_read / KIB:.1f}",
+    return Outcome([f"{cost.sim_seconds:.3f}", f"{cost.bytes_read / KIB:.1f}",
                     str(MOST_READ_FOR_64_KIB // KIB)],
                    {"it reads too much of the chip": cost.bytes_read <= MOST_READ_FOR_64_KIB})
 
@@ -93,19 +93,19 @@ def small_write(setup: Setup, build: Path) -> Outcome:
 def at_scale(job: Job, build: Path) -> Outcome:
     sizes = (2 * MIB, 32 * MIB)
     costs = [measure(build, generic_chip(size), job) for size in sizes]
-    bench = [cost.bench_seconds * MIB / size for cost, size in zip(costs, sizes)]
+    simulated = [cost.sim_seconds * MIB / size for cost, size in zip(costs, sizes)]
     cpu = [cost.host_cpu_seconds * MIB / size for cost, size in zip(costs, sizes)]
     return Outcome(
-        [f"{seconds:.4f}" for seconds in bench + cpu] + [f"{costs[1].peak_bytes / MIB:.1f}"],
-        {"a byte of the large job takes longer": bench[1] <= bench[0],
+        [f"{seconds:.4f}" for seconds in simulated + cpu] + [f"{costs[1].peak_bytes / MIB:.1f}"],
+        {"a byte of the large job takes longer": simulated[1] <= simulated[0],
          "a byte of the large job takes more host CPU time": cpu[1] <= cpu[0] * CPU_NOISE_FACTOR,
-         **memory_promise(costs[1], sizes[1])})
+         **memory_check(costs[1], sizes[1])})
 
 
 WHOLE_CHIP_JOBS = (Job.READ, Job.REWRITE, Job.PATCH)
 TABLES = [
     Table("targets", "Whole commands, verification included",
-          ["Bench s", "Floor", "Ratio", "Target", "USB transfers", "Host CPU s", "CPU share",
+          ["Simulated s", "Floor", "Ratio", "Target", "USB transfers", "Host CPU s", "CPU share",
            "Peak MiB"],
           {row.name: functools.partial(against_target, row) for row in ROWS}),
     Table("flashrom", f"Beside flashrom: {PEER_SETUP.chip}, FT232H, 30 MHz",
@@ -116,11 +116,11 @@ TABLES = [
           ["timing=max s", "Change", "usb-delay=1ms s", "Change"],
           {row.name: functools.partial(under_stress, row) for row in ROWS}),
     Table("small", "Writing 64 KiB to a full 2 MiB chip, off the sector boundaries",
-          ["Bench s", "KiB read", "Limit"],
+          ["Simulated s", "KiB read", "Limit"],
           {setup.name: functools.partial(small_write, setup)
            for setup in (SST26_FT232H, SST26_FT4222H, SST39_SHIFT)}),
     Table("scale", "Seconds for each MiB of a 2 MiB and a 32 MiB chip: generic-spi, FT232H",
-          ["Bench, 2", "Bench, 32", "Host CPU, 2", "Host CPU, 32", "Peak MiB, 32"],
+          ["Simulated, 2", "Simulated, 32", "Host CPU, 2", "Host CPU, 32", "Peak MiB, 32"],
           {job.value: functools.partial(at_scale, job) for job in WHOLE_CHIP_JOBS}),
 ]
 
@@ -150,7 +150,7 @@ def run_table(table: Table, names: list[str], build: Path) -> list[str]:
             outcome = Outcome(["wrong"] * len(widths), {str(wrong): False})
         show(name, outcome.cells)
         problems += [f"{table.name}/{name}: {text}"
-                     for text, kept in outcome.promises.items() if not kept]
+                     for text, passed in outcome.checks.items() if not passed]
     print()
     return problems
 
@@ -178,7 +178,7 @@ def main() -> int:
     for problem in problems:
         print(f"FAILED {problem}", file=sys.stderr)
     if not problems and not options.list:
-        print("Every result is right and every target is met. Bench time is modelled.")
+        print("Every result is right and every target is met. The times are simulated.")
     return 1 if problems else 0
 
 

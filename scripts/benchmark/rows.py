@@ -1,4 +1,4 @@
-"""The jobs that are timed, with their floors and targets in seconds of bench time."""
+"""The jobs that are timed, with their floors and targets in seconds of simulated time."""
 
 import random
 from dataclasses import dataclass
@@ -72,7 +72,7 @@ SST26_FT4222H = Setup("sst26-ft4222h", "SST26WF016B", 2 * MIB, "ft4222h", "spi")
 SST39_SHIFT = Setup("sst39-shift", "SST39VF1601", 2 * MIB, "ft232h", "shift")
 SST38_SHIFT = Setup("sst38-shift", "SST38VF6401B", 8 * MIB, "ft232h", "shift")
 SST39_MCP23S17 = Setup("sst39-mcp23s17", "SST39VF1601", 2 * MIB, "ft232h", "mcp23s17")
-# The SST26WF016B's 3.3 V twin, which flashrom knows. It has the same geometry and times.
+# The SST26WF016B's 3.3 V version, which flashrom knows. It has the same geometry and times.
 PEER_SETUP = Setup("flashrom", "SST26VF016B", 2 * MIB, "ft232h", "spi")
 
 ROWS = [

@@ -3,7 +3,7 @@
 
 #include "base/random.h"
 #include "core/engine/read.h"
-#include "sim/file.h"
+#include "sim/sim.h"
 #include "tests/fuzz/fuzz.h"
 
 /* Weak, because only libFuzzer has it and only libFuzzer calls the mutator. */
