@@ -3,7 +3,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "base/format.h"
 #include "cli/suggest.h"
@@ -67,6 +66,7 @@ static bool fail_unknown_command(const struct cli_words *words, size_t known,
 	char group[64] = "";
 	char best[32] = "";
 	char last[32] = "";
+	bool is_secret = true;
 	const struct cli_command *command;
 
 	for (size_t i = 0; (command = cli_command_at(i)); i++) {
@@ -77,20 +77,19 @@ static bool fail_unknown_command(const struct cli_words *words, size_t known,
 		snprintf(next, sizeof(next), "%.*s", (int)strcspn(rest, " "), rest);
 		if (matched != known || strcmp(next, last) == 0)
 			continue;
+		is_secret &= command->password != CLI_NO_PASSWORD;
 		memcpy(last, next, sizeof(last));
 		snprintf(group, sizeof(group), "%.*s", (int)(rest - command->name), command->name);
 		format_append(choices, sizeof(choices), "%s%s", choices[0] ? ", " : "", next);
-		cli_suggestion_offer(&suggestion, rest[strlen(next)] ? last : rest);
-		if (suggestion.best == last || suggestion.best == rest) {
-			memcpy(best, next, sizeof(best));
-			suggestion.best = best;
-		}
+		cli_suggestion_offer(&suggestion, last);
+		if (suggestion.best == last)
+			suggestion.best = memcpy(best, last, sizeof(best));
 	}
 
 	if (known == words->count)
 		nor_fail(error, NOR_ERR_USAGE, "", "a command must follow `norprog %.*s`",
 			 (int)strlen(group) - (known > 0), group);
-	else if (strstr(group, "password"))
+	else if (is_secret)
 		nor_fail(
 			error, NOR_ERR_USAGE, "",
 			"unknown command after `password`; it may be a secret, so it is not shown");
@@ -126,12 +125,12 @@ const struct cli_command *cli_command_find(const struct cli_words *words, size_t
 static bool check_usage(const struct cli_call *call, struct nor_error *error)
 {
 	const struct cli_command *command = call->command;
-	uint64_t foreign = call->options->given &
-			   ~(command->options | CLI_GENERAL_OPTIONS | CLI_SOCKET_OPTIONS);
+	const char *unwanted = cli_first_given(
+		call->options, ~(command->options | CLI_GENERAL_OPTIONS | CLI_SOCKET_OPTIONS));
 
-	if (foreign)
-		nor_fail(error, NOR_ERR_USAGE, "", "--%s does not go with `%s`",
-			 cli_option_specs[__builtin_ctzll(foreign)].name, command->name);
+	if (unwanted)
+		nor_fail(error, NOR_ERR_USAGE, "", "--%s does not go with `%s`", unwanted,
+			 command->name);
 	else if (call->argument_count < command->min_arguments &&
 		 !cli_given(call->options, CLI_STAMP))
 		nor_fail(error, NOR_ERR_USAGE, "", "`%s` needs %s", command->name,
@@ -174,42 +173,22 @@ void *cli_allocate_prepared(struct cli_call *call, size_t size, struct nor_error
 	return call->prepared;
 }
 
-bool cli_call_check_consent(const struct cli_call *call, const struct cli_options *options,
-			    struct nor_error *error)
+bool cli_check_consent(const char *one_way_step, const struct cli_options *options,
+		       struct nor_error *error)
 {
-	if (!call->one_way_step || cli_given(options, CLI_PERMANENT) ||
-	    cli_given(options, CLI_DRY_RUN))
+	if (!one_way_step || cli_given(options, CLI_PERMANENT) || cli_given(options, CLI_DRY_RUN))
 		return true;
 	return nor_fail(error, NOR_ERR_PROTECTED,
 			"look at it with --dry-run; if it is what you want, add --permanent",
-			"%s cannot be undone, so it needs --permanent", call->one_way_step);
+			"%s cannot be undone, so it needs --permanent", one_way_step);
 }
 
 void cli_call_release(struct cli_call *call)
 {
 	if (call->prepared && call->command->release)
 		call->command->release(call->prepared);
+	free(call->prepared);
 	call->prepared = NULL;
-}
-
-struct cli_path cli_call_path(const struct cli_call *call, const char *path)
-{
-	bool relative = call->folder && path[0] != '/' && strcmp(path, "-") != 0;
-	struct cli_path full;
-
-	snprintf(full.text, sizeof(full.text), "%s%s%s", relative ? call->folder : "",
-		 relative ? "/" : "", path);
-	return full;
-}
-
-bool cli_is_same_file(const char *one, const char *other)
-{
-	struct stat first;
-	struct stat second;
-
-	return strcmp(one, other) == 0 ||
-	       (stat(one, &first) == 0 && stat(other, &second) == 0 &&
-		first.st_dev == second.st_dev && first.st_ino == second.st_ino);
 }
 
 bool cli_check_output_path(const struct cli_call *call, const char *path, struct nor_error *error)
@@ -220,7 +199,7 @@ bool cli_check_output_path(const struct cli_call *call, const char *path, struct
 		return nor_fail(error, NOR_ERR_USAGE, "name a file",
 				"standard output cannot carry both the data and the report");
 	for (size_t i = 0; i < sims->count; i++)
-		if (cli_is_same_file(sims->items[i], path))
+		if (nor_path_is_same(sims->items[i], path))
 			return nor_fail(error, NOR_ERR_USAGE, "name another file",
 					"%s is the simulator itself", path);
 	return true;

@@ -1,16 +1,14 @@
 /*
  * A command works in up to three steps: `prepare` reads and checks its input with no hardware,
- * `check` holds that against the part, and `run` does the work. A job prepares each of its lines
+ * `check` tests that against the part, and `run` does the work. A job prepares each of its lines
  * once and then runs them on many chips, perhaps on several threads at a time.
  */
 #pragma once
 
-#include <limits.h>
-
 #include "cli/options.h"
 #include "cli/report.h"
 #include "cli/socket.h"
-#include "core/device/device.h"
+#include "core/production/paths.h"
 
 /* How much is opened before `run`, and closed after it. Each includes those before. */
 enum cli_needs {
@@ -20,8 +18,12 @@ enum cli_needs {
 	CLI_NEEDS_DEVICE,
 };
 
-struct cli_command;
-struct nor_unit;
+/* Whether `prepared` is a password, and whether the chip already has it. */
+enum cli_password {
+	CLI_NO_PASSWORD,
+	CLI_KNOWN_PASSWORD,
+	CLI_NEW_PASSWORD,
+};
 
 struct cli_call {
 	const struct cli_command *command;
@@ -31,10 +33,9 @@ struct cli_call {
 	const char *folder; /* that of the job file, which paths are relative to; else NULL */
 	struct cli_report *report;
 
-	/* `prepare` may change these. They start as the command's needs, NULL and NULL. */
+	/* `prepare` may change these. They start as the command's needs, and NULL. */
 	enum cli_needs needs;
-	void *prepared;		  /* `run` must not change it */
-	const char *one_way_step; /* static: what cannot be undone, so that --permanent is needed */
+	void *prepared; /* `run` must not change it */
 
 	/* For `run`, as far as `needs` goes. */
 	struct cli_socket *socket;
@@ -46,7 +47,7 @@ struct cli_call {
 #define CLI_ANY_NUMBER SIZE_MAX
 
 struct cli_command {
-	const char *name;      /* one word, or two: "protect lock" */
+	const char *name;      /* one word, or more: "protect lock" */
 	const char *arguments; /* for the usage line: "FILE...", or NULL */
 	size_t min_arguments;
 	size_t max_arguments;
@@ -55,15 +56,18 @@ struct cli_command {
 	const char *example;	 /* whole command lines */
 	uint64_t options;	 /* beyond the general and socket options, which all accept */
 	enum cli_needs needs;
-	bool in_jobs;
+	enum nor_effect effect;
+	const char *one_way_step; /* what cannot be undone, so that it needs --permanent; or NULL */
+	enum cli_password password;
 	bool saves_argument; /* its one argument is a file that it writes */
+	bool takes_images;   /* `prepared` is a struct cli_images */
 
 	/* Only `run` is required. With --dry-run, it changes nothing. */
 	bool (*prepare)(struct cli_call *call, struct nor_error *error);
 	bool (*check)(const struct cli_call *call, const struct nor_chip *chip,
 		      struct nor_error *error);
 	bool (*run)(const struct cli_call *call, struct nor_error *error);
-	/* Frees `prepared`, also when `prepare` set it and then failed. */
+	/* Cleans up `prepared` before it is freed, also when `prepare` set it and then failed. */
 	void (*release)(void *prepared);
 };
 
@@ -90,7 +94,11 @@ extern const struct cli_command cli_sleep_commands[];
 extern const struct cli_command cli_verify_commands[];
 extern const struct cli_command cli_write_commands[];
 
-/* All of them in the order of the help, and NULL past the last. */
+/* The work of `write`, and of `erase`, which writes FF. It reports the plan and the result. */
+bool cli_write_image(const struct cli_call *call, const struct nor_image *image,
+		     struct nor_error *error);
+
+/* All commands in the order of the help, and NULL past the last. */
 const struct cli_command *cli_command_at(size_t index);
 
 /* How many of the words are the start of the command's name. Returns the rest of that name. */
@@ -104,9 +112,9 @@ const struct cli_command *cli_command_find(const struct cli_words *words, size_t
 bool cli_call_resolve(struct cli_call *call, const struct cli_options *options,
 		      struct cli_report *report, struct nor_error *error);
 bool cli_call_prepare(struct cli_call *call, struct nor_error *error);
-/* Fails as `protected` if the call has a one-way step and `options` has no consent or dry run. */
-bool cli_call_check_consent(const struct cli_call *call, const struct cli_options *options,
-			    struct nor_error *error);
+/* Fails as `protected` if there is a one-way step and `options` has no consent or dry run. */
+bool cli_check_consent(const char *one_way_step, const struct cli_options *options,
+		       struct nor_error *error);
 void cli_call_release(struct cli_call *call);
 /* For `prepare`: sets `prepared` to `size` zeroed bytes and returns them, or fails with NULL. */
 void *cli_allocate_prepared(struct cli_call *call, size_t size, struct nor_error *error);
@@ -116,13 +124,17 @@ static inline bool cli_is_dry_run(const struct cli_call *call)
 	return cli_given(call->options, CLI_DRY_RUN);
 }
 
-struct cli_path {
-	char text[2 * PATH_MAX];
-};
+/* A job gives each of its lines an open chip, and nothing else. */
+static inline bool cli_command_goes_in_jobs(const struct cli_command *command)
+{
+	return command->needs == CLI_NEEDS_DEVICE;
+}
 
-/* A path that the user wrote, as seen from the job's folder if there is one. "-" stays "-". */
-struct cli_path cli_call_path(const struct cli_call *call, const char *path);
-/* By name, or through any link. */
-bool cli_is_same_file(const char *one, const char *other);
+/* A path that the user wrote, as seen from the job's folder if there is one. */
+static inline struct nor_path cli_call_path(const struct cli_call *call, const char *path)
+{
+	return nor_path_in(call->folder, path);
+}
+
 /* Refuses an output file that the JSON result or a simulator would then overwrite. */
 bool cli_check_output_path(const struct cli_call *call, const char *path, struct nor_error *error);

@@ -30,7 +30,7 @@ static json_t *eraser_json(const struct nor_eraser *eraser)
 		const struct nor_run *run = &eraser->map.runs[i];
 
 		if (!run->unusable)
-			regions = cli_json_append(regions,
+			regions = nor_json_append(regions,
 						  json_pack("{s:I, s:I, s:I}", "offset", offset,
 							    "count", (json_int_t)run->count, "size",
 							    (json_int_t)run->size));
@@ -49,7 +49,7 @@ json_t *cli_json_chip(const struct nor_chip *chip)
 				 : json_null();
 
 	for (size_t i = 0; i < nor_chip_eraser_count(chip); i++)
-		erasers = cli_json_append(erasers, eraser_json(&chip->erasers[i]));
+		erasers = nor_json_append(erasers, eraser_json(&chip->erasers[i]));
 	return json_pack("{s:s, s:I, s:I, s:s, s:s, s:I, s:o, s:o, s:s, s:s?, s:s?, s:s?}", "name",
 			 chip->name, "size", (json_int_t)chip->size, "full_size",
 			 (json_int_t)MAX(chip->full_size, chip->size), "bus",
@@ -66,22 +66,16 @@ json_t *cli_json_adapter(const struct adapter_listing *listing)
 	const struct usb_device_info *usb = &listing->usb;
 
 	return json_pack("{s:s, s:o, s:o, s:o, s:o, s:b}", "type", listing->type, "port",
-			 cli_json_text(usb->port), "serial",
-			 cli_json_text(usb->serial[0] ? usb->serial : NULL), "product",
-			 cli_json_text(usb->product), "usb_id",
+			 nor_json_text(usb->port), "serial", nor_json_known(usb->serial), "product",
+			 nor_json_text(usb->product), "usb_id",
 			 json_sprintf("%04x%04x", usb->vendor_id, usb->product_id), "accessible",
 			 usb->accessible);
 }
 
-json_t *cli_json_factory_id(const struct nor_device *device)
+struct cli_phrase cli_describe_factory_id(const struct nor_device *device)
 {
-	char hex[2 * NOR_MAX_FACTORY_ID_BYTES + 1];
+	struct cli_phrase hex;
 
-	number_format_hex(hex, device->factory_id, device->factory_id_length);
-	return cli_json_text(device->factory_id_length ? hex : NULL);
-}
-
-const char *cli_plural(size_t count)
-{
-	return count == 1 ? "" : "s";
+	number_format_hex(hex.text, device->factory_id, device->factory_id_length);
+	return hex;
 }

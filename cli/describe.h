@@ -11,6 +11,8 @@ struct cli_phrase {
 
 /* "1.65-1.95 V", or "unknown". */
 struct cli_phrase cli_describe_supply(const struct nor_chip *chip);
+/* Hex, or empty for a part that has none. */
+struct cli_phrase cli_describe_factory_id(const struct nor_device *device);
 
 /* {offset, size}. */
 json_t *cli_json_range(struct nor_range range);
@@ -18,8 +20,9 @@ json_t *cli_json_range(struct nor_range range);
 json_t *cli_json_chip(const struct nor_chip *chip);
 /* {type, port, serial, product, usb_id, accessible}. */
 json_t *cli_json_adapter(const struct adapter_listing *listing);
-/* Hex, or null for a part that has none. */
-json_t *cli_json_factory_id(const struct nor_device *device);
 
 /* "s", unless there is one. */
-const char *cli_plural(size_t count);
+static inline const char *cli_plural(size_t count)
+{
+	return count == 1 ? "" : "s";
+}

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "cli/describe.h"
-
 #define NAME_COLUMN 28
 
 /* Written out, since commands must share lines for this to fit 24 rows. */
@@ -100,11 +98,11 @@ static json_t *json_command(const struct cli_command *command)
 
 	for (size_t i = 0; i < CLI_OPTION_COUNT; i++)
 		if (command->options & CLI_SET(i))
-			options = cli_json_append(options, json_string(cli_option_specs[i].name));
+			options = nor_json_append(options, json_string(cli_option_specs[i].name));
 	return json_pack("{s:s, s:s?, s:s, s:s?, s:s, s:o, s:b}", "name", command->name,
 			 "arguments", command->arguments, "summary", command->summary,
 			 "description", command->description, "example", command->example,
-			 "options", options, "in_jobs", command->in_jobs);
+			 "options", options, "in_jobs", cli_command_goes_in_jobs(command));
 }
 
 static json_t *json_option(size_t option)
@@ -129,10 +127,10 @@ static void report_tables(struct cli_report *report, const struct cli_words *wor
 		size_t matched;
 
 		if (!*cli_command_match(command, words, &matched) || matched == words->count)
-			commands = cli_json_append(commands, json_command(command));
+			commands = nor_json_append(commands, json_command(command));
 	}
 	for (size_t i = 0; i < CLI_OPTION_COUNT; i++)
-		options = cli_json_append(options, json_option(i));
+		options = nor_json_append(options, json_option(i));
 	cli_set(report, "commands", commands);
 	cli_set(report, "options", options);
 }
@@ -140,10 +138,11 @@ static void report_tables(struct cli_report *report, const struct cli_words *wor
 bool cli_help(struct cli_report *report, const struct cli_words *words, struct nor_error *error)
 {
 	size_t matched;
-	const struct cli_command *command = cli_command_find(words, &matched, error);
+	const struct cli_command *command = cli_command_find(words, &matched, NULL);
 
+	/* Here the name of a group, or no word at all, is no mistake. */
 	if (!command && matched < words->count)
-		return false;
+		return cli_command_find(words, &matched, error) != NULL;
 	if (report->as_json)
 		report_tables(report, words);
 	else if (command)

@@ -1,10 +1,7 @@
 #include "cli/images.h"
 
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-#include "cli/describe.h"
 
 #define SHA256_DIGITS 64
 
@@ -98,8 +95,8 @@ static bool parse_stamps(const struct cli_call *call, struct nor_stamps *stamps,
 			 struct nor_error *error)
 {
 	const struct cli_words *spellings = &call->options->values[CLI_STAMP];
-	uint64_t for_files =
-		call->options->given & (CLI_RANGE_OPTIONS | CLI_IMAGE_OPTIONS) & ~CLI_SET(CLI_BASE);
+	const char *for_files = cli_first_given(
+		call->options, (CLI_RANGE_OPTIONS | CLI_IMAGE_OPTIONS) & ~CLI_SET(CLI_BASE));
 
 	if (spellings->count && !call->folder)
 		return nor_fail(error, NOR_ERR_USAGE,
@@ -108,8 +105,7 @@ static bool parse_stamps(const struct cli_call *call, struct nor_stamps *stamps,
 				"--stamp works only in a job, which gives each unit its values");
 	if (!call->argument_count && for_files)
 		return nor_fail(error, NOR_ERR_USAGE, "name the file, or leave the option out",
-				"--%s is for files, and does nothing to a stamp",
-				cli_option_specs[__builtin_ctzll(for_files)].name);
+				"--%s is for files, and does nothing to a stamp", for_files);
 	stamps->base = call->options->numbers[CLI_BASE];
 	for (size_t i = 0; i < spellings->count; i++)
 		if (!nor_stamps_add(stamps, spellings->items[i], error))
@@ -136,11 +132,6 @@ bool cli_prepare_images(struct cli_call *call, struct nor_error *error)
 		check_pins(&call->options->values[CLI_SHA256], &images->composition, error));
 }
 
-const struct cli_images *cli_images_of(const struct cli_call *call)
-{
-	return call->command->release == cli_release_images ? call->prepared : NULL;
-}
-
 const struct nor_image *cli_fit_files(const struct cli_call *call, uint64_t size,
 				      struct nor_file_warnings *warnings, struct nor_error *error)
 {
@@ -155,13 +146,9 @@ const struct nor_image *cli_fit_files(const struct cli_call *call, uint64_t size
 bool cli_check_stamps(const struct cli_call *call, uint64_t size, const char *place,
 		      struct nor_error *error)
 {
-	const struct cli_images *images = cli_images_of(call);
-	struct nor_stamp_room room = { 0, size, place };
-
-	if (!images)
-		return true;
-
+	const struct cli_images *images = call->prepared;
 	const struct nor_compose_options *range = &images->composition.options;
+	struct nor_stamp_room room = { 0, size, place };
 
 	if (range->has_length && range->offset < size && range->length <= size - range->offset)
 		room = (struct nor_stamp_room){ range->offset, range->offset + range->length,
@@ -179,22 +166,6 @@ bool cli_check_images(const struct cli_call *call, const struct nor_chip *chip,
 void cli_release_images(void *prepared)
 {
 	nor_composition_free(&((struct cli_images *)prepared)->composition);
-	free(prepared);
-}
-
-static void report_sources(struct cli_report *report, const struct nor_composition *composition)
-{
-	json_t *files = json_array();
-
-	for (size_t i = 0; i < composition->source_count; i++) {
-		const struct nor_source *source = &composition->sources[i];
-
-		files = cli_json_append(files, json_pack("{s:o, s:s, s:s}", "path",
-							 cli_json_text(source->path), "format",
-							 nor_format_name(source->format), "sha256",
-							 source->sha256));
-	}
-	cli_set(report, "files", files);
 }
 
 const struct nor_image *cli_stamp_image(const struct cli_call *call, const struct nor_image *image,
@@ -217,9 +188,18 @@ const struct nor_image *cli_image_for_chip(const struct cli_call *call, struct n
 	uint32_t size = call->device->chip.size;
 	struct nor_file_warnings warnings = { 0 };
 	const struct nor_image *image = cli_fit_files(call, size, &warnings, error);
+	json_t *files = json_array();
 
 	cli_warn_of_files(call->report, &warnings);
-	report_sources(call->report, &images->composition);
+	for (size_t i = 0; i < images->composition.source_count; i++) {
+		const struct nor_source *source = &images->composition.sources[i];
+
+		files = nor_json_append(files, json_pack("{s:o, s:s, s:s}", "path",
+							 nor_json_text(source->path), "format",
+							 nor_format_name(source->format), "sha256",
+							 source->sha256));
+	}
+	cli_set(call->report, "files", files);
 	if (image && cli_given(call->options, CLI_ERASE_ALL))
 		image = nor_image_fill(scratch, 0, size, 0xff, error) &&
 					nor_image_overlay(scratch, image, error)

@@ -20,10 +20,7 @@ struct cli_images {
 	struct nor_stamps stamps;
 };
 
-/* NULL for a call of any other kind. */
-const struct cli_images *cli_images_of(const struct cli_call *call);
-
-/* `prepare`, `check` and `release` for a command that holds its files against a chip. */
+/* `prepare`, `check` and `release` for a command that writes or compares its files. */
 bool cli_prepare_images(struct cli_call *call, struct nor_error *error);
 bool cli_check_images(const struct cli_call *call, const struct nor_chip *chip,
 		      struct nor_error *error);
@@ -32,7 +29,7 @@ void cli_release_images(void *prepared);
 /* nor_composition_fit for the call's files, of which there may be none. */
 const struct nor_image *cli_fit_files(const struct cli_call *call, uint64_t size,
 				      struct nor_file_warnings *warnings, struct nor_error *error);
-/* Holds the call's stamps, if it has any, against its unit and a `place` of `size` bytes. */
+/* Checks the call's stamps against its unit and a `place` of `size` bytes. */
 bool cli_check_stamps(const struct cli_call *call, uint64_t size, const char *place,
 		      struct nor_error *error);
 /* The image with the unit's stamps, or NULL. The caller frees `scratch`: empty, or `image`. */

@@ -1,8 +1,8 @@
 #include "cli/lock_map.h"
 
 #include "base/number.h"
-#include "cli/describe.h"
 #include "cli/outcome.h"
+#include "cli/tables/tree.h"
 #include "core/device/lock_access.h"
 
 static const struct {
@@ -35,8 +35,8 @@ static json_t *blocks_json(const struct nor_locks *locks)
 
 		for (size_t c = 0; c < ARRAY_LEN(causes); c++)
 			if (held_by & causes[c].cause)
-				by = cli_json_append(by, json_string(causes[c].key));
-		blocks = cli_json_append(blocks,
+				by = nor_json_append(by, json_string(causes[c].key));
+		blocks = nor_json_append(blocks,
 					 json_pack("{s:I, s:I, s:b, s:b, s:o}", "offset",
 						   (json_int_t)block->range.offset, "size",
 						   (json_int_t)block->range.length, "write_locked",
@@ -46,24 +46,19 @@ static json_t *blocks_json(const struct nor_locks *locks)
 	return blocks;
 }
 
-static json_t *registers_json(const struct nor_locks *locks)
+static json_t *registers_json(struct cli_report *report, const struct nor_locks *locks)
 {
-	json_t *registers = json_object();
-	int failed = 0;
+	struct cli_node registers = cli_tree_new(report);
 
 	for (size_t i = 0; i < locks->register_count; i++) {
 		const struct nor_locks_register *reg = &locks->registers[i];
-		json_t *entry = json_pack("{s:s}", "hex", reg->hex);
+		struct cli_node entry = cli_add_object(registers, reg->name);
 
+		cli_add_text(entry, "hex", "%s", reg->hex);
 		for (size_t f = 0; f < reg->field_count; f++)
-			failed |= json_object_set_new(entry, reg->fields[f].name,
-						      json_integer(reg->fields[f].value));
-		failed |= json_object_set_new(registers, reg->name, entry);
+			cli_add_number(entry, reg->fields[f].name, reg->fields[f].value);
 	}
-	if (!failed)
-		return registers;
-	json_decref(registers);
-	return NULL;
+	return registers.json;
 }
 
 static void print_run(struct cli_report *report, const struct nor_lock_block *first, size_t count)
@@ -129,8 +124,8 @@ bool cli_report_locks(const struct cli_call *call, bool as_text, struct nor_erro
 		cli_set(report, "wp_pin_enabled", json_boolean(locks.wp_pin_enabled));
 		cli_set(report, "held_by_wp", json_boolean(locks.held_by_wp));
 		cli_set(report, "locked_at_power_up", json_boolean(locks.locked_at_power_up));
-		cli_set(report, "mode", cli_json_text(mode_names[locks.mode]));
-		cli_set(report, "registers", registers_json(&locks));
+		cli_set(report, "mode", nor_json_text(mode_names[locks.mode]));
+		cli_set(report, "registers", registers_json(report, &locks));
 		if (as_text)
 			print_locks(report, &locks);
 		if (locks.doubt)

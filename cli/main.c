@@ -1,11 +1,13 @@
+/* Finds the command, opens what it needs, runs it, and closes everything again. */
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "cli/complete.h"
-#include "cli/execute.h"
 #include "cli/help.h"
+#include "cli/signals.h"
+#include "core/journal/journal.h"
 
 /* A file opened while one of these is closed would take its place, and receive our messages. */
 static void occupy_standard_streams(void)
@@ -22,13 +24,67 @@ static void report_command(struct cli_report *report, const struct cli_options *
 	const char *rest = command ? strchr(command->name, ' ') : NULL;
 
 	if (options->words.count)
-		cli_set(report, "command", cli_json_text(options->words.items[0]));
+		cli_set(report, "command", nor_json_text(options->words.items[0]));
 	if (rest)
 		cli_set(report, "subcommand", json_string(rest + 1));
 	if (cli_given(options, CLI_SIM))
 		cli_set(report, "bench_seconds", json_real(0));
 	if (cli_given(options, CLI_DRY_RUN))
 		cli_set(report, "dry_run", json_true());
+}
+
+/* Consent comes after the check, so that a step which the part lacks is called just that. */
+static bool check_and_run(struct cli_call *call, struct nor_error *error)
+{
+	const struct cli_command *command = call->command;
+
+	if (call->device && command->check && !command->check(call, &call->device->chip, error))
+		return false;
+	if (cli_signal_caught())
+		return nor_fail_interrupted(error);
+	return cli_check_consent(call->command->one_way_step, call->options, error) &&
+	       command->run(call, error);
+}
+
+static bool run_on_device(struct cli_call *call, struct nor_error *error)
+{
+	struct nor_device device;
+
+	if (!cli_socket_open_chip(call->socket, &device, call->report, error))
+		return false;
+	if (call->command->effect != NOR_CHANGES_CONTENTS)
+		nor_journal_warn_if_pending(&device);
+	call->device = &device;
+
+	bool done = check_and_run(call, error);
+
+	call->device = NULL;
+	cli_set(call->report, "chip_changed", json_boolean(nor_device_has_changed(&device)));
+	return nor_device_close(&device, error) && done;
+}
+
+static bool run_on_socket(struct cli_call *call, struct nor_error *error)
+{
+	struct cli_socket socket = { 0 };
+
+	if (call->options->values[CLI_ADAPTER].count > 1 ||
+	    call->options->values[CLI_SIM].count > 1)
+		return nor_fail(error, NOR_ERR_USAGE,
+				"put the command in a job file, and `norprog run` that",
+				"`%s` works on one adapter at a time", call->command->name);
+	if (!cli_socket_plan(&socket.plan, call->options, 0, error))
+		return false;
+	cli_signals_catch();
+	call->socket = &socket;
+
+	bool done = cli_socket_open_host(&socket, error) &&
+		    (call->needs < CLI_NEEDS_ADAPTER ||
+		     cli_socket_open_adapter(&socket, &call->report->context, error)) &&
+		    (call->needs == CLI_NEEDS_DEVICE ? run_on_device(call, error)
+						     : check_and_run(call, error));
+
+	call->socket = NULL;
+	return cli_socket_close(&socket, call->report, error) && done;
 }
 
 static bool dispatch(struct cli_report *report, const struct cli_options *options,
@@ -48,7 +104,14 @@ static bool dispatch(struct cli_report *report, const struct cli_options *option
 	}
 	if (cli_given(options, CLI_HELP) || topic.count < options->words.count)
 		return cli_help(report, &topic, error);
-	return cli_call_resolve(&call, options, report, error) && cli_execute(&call, error);
+	if (!cli_call_resolve(&call, options, report, error))
+		return false;
+
+	bool done = cli_call_prepare(&call, error) &&
+		    (call.needs == CLI_NEEDS_NOTHING ? check_and_run : run_on_socket)(&call, error);
+
+	cli_call_release(&call);
+	return done;
 }
 
 int main(int argc, char **argv)
@@ -62,16 +125,17 @@ int main(int argc, char **argv)
 		return NOR_OK;
 	}
 	occupy_standard_streams();
-	/* Each message goes out in one write, so that those of parallel runs do not mingle. */
+	/* Each message goes out in one write, so that those of parallel runs do not mix. */
 	setvbuf(stderr, NULL, _IOLBF, BUFSIZ);
 
 	bool done = cli_options_parse(&options, argv + 1, argc > 0 ? (size_t)argc - 1 : 0, &error);
 
+	/* Even a mistake in the options needs a report, to be shown. */
 	done &= cli_report_init(&report, &options, &error);
 	report_command(&report, &options);
 	done = done && dispatch(&report, &options, &error);
 
-	int code = cli_report_finish(&report, done ? NULL : &error);
+	int code = cli_report_finish(&report, done, &error);
 
 	cli_report_free(&report);
 	cli_options_free(&options);

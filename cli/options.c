@@ -81,7 +81,7 @@ const struct cli_option_spec *cli_option_lettered(char letter)
 	return NULL;
 }
 
-/* Of a run of letters such as -qc: the last, unless one before it is at fault. */
+/* Of a run of letters such as -qc: the last, unless one before it is wrong. */
 static const struct cli_option_spec *last_of_letters(const char *letters)
 {
 	const struct cli_option_spec *spec = cli_option_lettered(*letters);
@@ -117,7 +117,7 @@ static bool fail_unknown(const char *word, struct nor_error *error)
 
 /*
  * getopt takes any unambiguous prefix, but a script that relied on one would break when a later
- * release adds an option, and --per must not pass for consent.
+ * release adds an option, and --per must not count as consent.
  */
 static const char *abbreviation(const struct argp_state *state, int first_word, size_t option)
 {

@@ -106,7 +106,7 @@ struct cli_options {
 
 /*
  * `words` does not include the program's name. After a failure, `options` still holds the flags
- * that could be made out, and must be freed. Only the main thread may parse.
+ * that could be parsed, and must be freed. Only the main thread may parse.
  */
 bool cli_options_parse(struct cli_options *options, char *const *words, size_t count,
 		       struct nor_error *error);
@@ -115,6 +115,13 @@ void cli_options_free(struct cli_options *options);
 static inline bool cli_given(const struct cli_options *options, enum cli_option option)
 {
 	return (options->given & CLI_SET(option)) != 0;
+}
+
+/* The name of the first option of `set` that was given, or NULL. */
+static inline const char *cli_first_given(const struct cli_options *options, uint64_t set)
+{
+	set &= options->given;
+	return set ? cli_option_specs[__builtin_ctzll(set)].name : NULL;
 }
 
 /* NULL where the option was not given. */

@@ -1,7 +1,5 @@
 #include "cli/outcome.h"
 
-#include <string.h>
-
 #include "base/number.h"
 #include "cli/describe.h"
 
@@ -22,7 +20,7 @@ void cli_report_difference(struct cli_report *report, const char *key,
 	json_t *first = json_array();
 
 	for (size_t i = 0; i < difference->listed; i++)
-		first = cli_json_append(first, json_wrong_byte(&difference->first[i],
+		first = nor_json_append(first, json_wrong_byte(&difference->first[i],
 							       report->context.bytes_are_secret));
 	cli_set(report, key,
 		json_pack("{s:I, s:o, s:s?}", "count", (json_int_t)difference->count, "first",
@@ -48,19 +46,19 @@ static void report_result(struct cli_report *report, const struct nor_chip *chip
 	for (size_t i = 0; i < result->step_count; i++) {
 		const struct nor_step *step = &result->steps[i];
 
-		plan = cli_json_append(plan, json_pack("{s:I, s:I, s:s?}", "offset",
+		plan = nor_json_append(plan, json_pack("{s:I, s:I, s:s?}", "offset",
 						       (json_int_t)step->range.offset, "size",
 						       (json_int_t)step->range.length, "erase",
 						       erase_name(chip, step)));
 	}
 	for (size_t next = 0; nor_write_next_unwritten(result, &next, &range);)
-		unwritten = cli_json_append(unwritten, cli_json_range(range));
+		unwritten = nor_json_append(unwritten, cli_json_range(range));
 	cli_set(report, "plan", plan);
 	cli_set(report, "unwritten", unwritten);
-	cli_set(report, "bytes_erased", json_integer((json_int_t)result->bytes_erased));
-	cli_set(report, "bytes_programmed", json_integer((json_int_t)result->bytes_programmed));
-	cli_set(report, "bytes_kept", json_integer((json_int_t)result->bytes_kept));
-	cli_set(report, "bytes_rescued", json_integer((json_int_t)result->bytes_rescued));
+	cli_set_number(report, "bytes_erased", result->bytes_erased);
+	cli_set_number(report, "bytes_programmed", result->bytes_programmed);
+	cli_set_number(report, "bytes_kept", result->bytes_kept);
+	cli_set_number(report, "bytes_rescued", result->bytes_rescued);
 	cli_report_difference(report, "mismatch", &result->difference);
 }
 
@@ -95,40 +93,30 @@ static void print_plan(struct cli_report *report, const struct nor_chip *chip,
 			  number_format_size(result->bytes_kept).text);
 }
 
-bool cli_write_image(const struct cli_call *call, const struct nor_image *image,
-		     struct nor_error *error)
+void cli_report_write(const struct cli_call *call, uint64_t size, bool written,
+		      const struct nor_write_result *result)
 {
-	const char *rescue = cli_text(call->options, CLI_RESCUE);
-	const struct cli_path rescue_path = cli_call_path(call, rescue ? rescue : "");
-	bool none = rescue && strcmp(rescue, "none") == 0;
-	const struct nor_write_options options = {
-		.dry_run = cli_is_dry_run(call),
-		.rescue_file = rescue && !none ? rescue_path.text : NULL,
-		.no_rescue = none,
-	};
 	struct cli_report *report = call->report;
-	const struct number_text size = number_format_size(nor_image_size(image));
-	struct nor_write_result result = { 0 };
-	bool written = nor_write(call->device, image, &options, &result, error);
 
-	cli_set(report, "size", json_integer((json_int_t)nor_image_size(image)));
-	report_result(report, &call->device->chip, &result);
-	if (written && (options.dry_run || report->shown == NOR_DETAIL))
-		print_plan(report, &call->device->chip, &result);
-	if (written && !result.step_count)
+	cli_set_number(report, "size", size);
+	report_result(report, &call->device->chip, result);
+	if (!written)
+		return;
+	if (cli_is_dry_run(call) || report->shown == NOR_DETAIL)
+		print_plan(report, &call->device->chip, result);
+	if (!result->step_count)
 		cli_confirm(report,
 			    "verified %s: the chip already held it, "
 			    "so nothing was erased or programmed",
-			    size.text);
-	else if (written && options.dry_run)
+			    number_format_size(size).text);
+	else if (cli_is_dry_run(call))
 		cli_confirm(report, "dry run: nothing was changed; this would take about %.2f s",
-			    (double)result.planned_ns / (double)NS_PER_S);
-	else if (written)
-		cli_confirm(report, "verified %s: erased %s, programmed %s", size.text,
-			    number_format_size(result.bytes_erased).text,
-			    number_format_size(result.bytes_programmed).text);
-	nor_write_result_free(&result);
-	return written;
+			    (double)result->planned_ns / (double)NS_PER_S);
+	else
+		cli_confirm(report, "verified %s: erased %s, programmed %s",
+			    number_format_size(size).text,
+			    number_format_size(result->bytes_erased).text,
+			    number_format_size(result->bytes_programmed).text);
 }
 
 void cli_conclude(const struct cli_call *call, const char *outcome)
@@ -138,8 +126,8 @@ void cli_conclude(const struct cli_call *call, const char *outcome)
 		return;
 	}
 	cli_print(call->report, "dry run; afterwards %s%s\n", outcome,
-		  call->one_way_step ? ", which CANNOT BE UNDONE" : "");
+		  call->command->one_way_step ? ", which CANNOT BE UNDONE" : "");
 	cli_set(call->report, "intent",
 		json_pack("{s:s, s:b}", "outcome", outcome, "permanent",
-			  call->one_way_step != NULL));
+			  call->command->one_way_step != NULL));
 }

@@ -8,9 +8,9 @@
 void cli_report_difference(struct cli_report *report, const char *key,
 			   const struct nor_difference *difference);
 
-/* Writes the image with the call's --dry-run and --rescue, and reports plan and result. */
-bool cli_write_image(const struct cli_call *call, const struct nor_image *image,
-		     struct nor_error *error);
+/* The plan and the result of writing `size` bytes, whether or not they were all `written`. */
+void cli_report_write(const struct cli_call *call, uint64_t size, bool written,
+		      const struct nor_write_result *result);
 
 /* Confirms `outcome`; in a dry run, shows it as the intent and says if it could be undone. */
 void cli_conclude(const struct cli_call *call, const char *outcome);

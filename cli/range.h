@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/command.h"
+#include "core/image/checksum.h"
 
 /* What was asked for, before the chip's size is known. */
 struct cli_range {
@@ -15,11 +16,18 @@ struct cli_range {
 bool cli_range_parse(const struct cli_call *call, struct cli_range *range, struct nor_error *error);
 
 /*
- * `prepare`, `check` and the range itself for a command that has nothing else to prepare; its
- * `release` is free. One that accepts --all must be given that or a range.
+ * `prepare`, `check` and the range itself for a command that has nothing else to prepare.
+ * One that accepts --all must be given that or a range.
  */
 bool cli_prepare_range(struct cli_call *call, struct nor_error *error);
 bool cli_check_range(const struct cli_call *call, const struct nor_chip *chip,
 		     struct nor_error *error);
 /* Only after the check has passed. An open end is the chip's own. */
 struct nor_range cli_checked_range(const struct cli_call *call, const struct nor_chip *chip);
+
+/*
+ * Reads that range, with --verify and --swap, and reports it and its checksums. The caller frees
+ * `span->data` whatever the result.
+ */
+bool cli_read_range(const struct cli_call *call, struct nor_span *span, struct nor_checksums *sums,
+		    struct nor_error *error);

@@ -9,13 +9,12 @@
 #include <unistd.h>
 
 #include "cli/signals.h"
-#include "cli/terminal.h"
 
 #define EXIT_SIGNAL_BASE 128
 /* Digits enough for microseconds of simulated time, and too few to show binary rounding. */
 #define JSON_STYLE JSON_REAL_PRECISION(12)
 
-/* Further lines are indented, so that no text from outside can pose as a message of ours. */
+/* Further lines are indented, so that no text from outside can look like a message of ours. */
 static void put_message(enum cli_colour colour, const char *label, const char *text)
 {
 	cli_put_coloured(stderr, colour, label);
@@ -29,7 +28,7 @@ static void on_message(void *user, enum nor_level level, const char *text)
 	struct cli_report *report = user;
 
 	if (level == NOR_WARNING &&
-	    json_array_append_new(report->warnings, cli_json_text(text)) != 0)
+	    json_array_append_new(report->warnings, nor_json_text(text)) != 0)
 		report->out_of_memory = true;
 	if (level > report->shown)
 		return;
@@ -96,24 +95,28 @@ bool cli_report_init(struct cli_report *report, const struct cli_options *option
 
 void cli_report_free(struct cli_report *report)
 {
+	if (report->out && report->out != stdout)
+		fclose(report->out);
 	json_decref(report->result);
 	json_decref(report->warnings);
-	report->result = NULL;
-	report->warnings = NULL;
 }
 
 PRINTF_LIKE(4, 0)
-static void print_to(struct cli_report *report, FILE *stream, const char *line_end,
-		     const char *format, va_list args)
+static void print_to(struct cli_report *report, FILE *stream, bool is_line, const char *format,
+		     va_list args)
 {
 	char *text;
 
+	if (!report->out)
+		return;
 	if (vasprintf(&text, format, args) < 0) {
 		report->out_of_memory = true;
 		return;
 	}
 	cli_progress_clear(&report->progress);
-	cli_put_safely(stream, text, line_end);
+	cli_put_safely(stream, text, is_line ? "\\n" : "\n");
+	if (is_line)
+		fputc('\n', stream);
 	free(text);
 }
 
@@ -121,10 +124,8 @@ void cli_print(struct cli_report *report, const char *format, ...)
 {
 	va_list args;
 
-	if (!report->out)
-		return;
 	va_start(args, format);
-	print_to(report, report->out, "\n", format, args);
+	print_to(report, report->out, false, format, args);
 	va_end(args);
 }
 
@@ -132,12 +133,9 @@ void cli_print_line(struct cli_report *report, const char *format, ...)
 {
 	va_list args;
 
-	if (!report->out)
-		return;
 	va_start(args, format);
-	print_to(report, report->out, "\\n", format, args);
+	print_to(report, report->out, true, format, args);
 	va_end(args);
-	fputc('\n', report->out);
 }
 
 void cli_print_indented(struct cli_report *report, const char *indent, const char *text)
@@ -154,19 +152,21 @@ void cli_confirm(struct cli_report *report, const char *format, ...)
 {
 	va_list args;
 
-	if (!report->out || report->shown < NOR_NOTE)
-		return;
 	va_start(args, format);
-	print_to(report, stderr, "\\n", format, args);
+	if (report->shown >= NOR_NOTE)
+		print_to(report, stderr, true, format, args);
 	va_end(args);
-	fputc('\n', stderr);
-	fflush(stderr);
 }
 
 void cli_set(struct cli_report *report, const char *key, json_t *value)
 {
 	if (json_object_set_new(report->result, key, value) != 0)
 		report->out_of_memory = true;
+}
+
+void cli_set_number(struct cli_report *report, const char *key, uint64_t value)
+{
+	cli_set(report, key, json_integer((json_int_t)value));
 }
 
 static int show_error(const struct nor_error *error)
@@ -179,27 +179,22 @@ static int show_error(const struct nor_error *error)
 	return (int)error->kind;
 }
 
-int cli_report_finish(struct cli_report *report, const struct nor_error *error)
+int cli_report_finish(struct cli_report *report, bool done, struct nor_error *error)
 {
-	struct nor_error late = { 0 };
-
 	cli_progress_clear(&report->progress);
-	if (!error && report->out_of_memory) {
-		nor_fail_memory(&late);
-		error = &late;
-	}
+	if (report->out_of_memory)
+		done = nor_fail_memory(error);
 	if (report->as_json) {
-		cli_set(report, "ok", json_boolean(!error));
-		if (error)
-			cli_set(report, "error", cli_json_error(error));
+		cli_set(report, "ok", json_boolean(done));
+		if (!done)
+			cli_set(report, "error", nor_json_error(error));
 		/* ASCII only, so that no control character of any kind reaches a terminal. */
 		json_dumpf(report->result, stdout, JSON_STYLE | JSON_ENSURE_ASCII);
 		fputc('\n', stdout);
 	}
-	if ((fflush(stdout) != 0 || ferror(stdout)) && !error) {
+	if (fflush(stdout) != 0 || ferror(stdout)) {
 		errno = errno ? errno : EIO;
-		nor_fail_errno(&late, "write to", "standard output");
-		error = &late;
+		done = nor_fail_errno(error, "write to", "standard output");
 	}
-	return error ? show_error(error) : EXIT_SUCCESS;
+	return done ? EXIT_SUCCESS : show_error(error);
 }

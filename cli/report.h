@@ -8,10 +8,10 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-#include "cli/json.h"
 #include "cli/options.h"
-#include "cli/progress.h"
+#include "cli/terminal.h"
 #include "core/context.h"
+#include "core/production/json.h"
 
 struct cli_report {
 	/* For the engine. It points back at the report, which therefore must not move. */
@@ -20,7 +20,7 @@ struct cli_report {
 	json_t *warnings;
 	bool as_json;
 	bool out_of_memory; /* some of `result` is missing */
-	/* Text for results, or NULL for none. */
+	/* Text for results, or NULL for none. Any stream but standard output is ours to close. */
 	FILE *out;
 	/* Messages up to this level are shown; warnings are also collected. */
 	enum nor_level shown;
@@ -44,6 +44,7 @@ void cli_confirm(struct cli_report *report, const char *format, ...) PRINTF_LIKE
 
 /* Sets a field of the JSON result. Takes over `value`, which is NULL if memory ran out. */
 void cli_set(struct cli_report *report, const char *key, json_t *value);
+void cli_set_number(struct cli_report *report, const char *key, uint64_t value);
 
-/* Prints the error, or the JSON object, and returns the exit code. `error` is NULL on success. */
-int cli_report_finish(struct cli_report *report, const struct nor_error *error);
+/* Prints the error, or the JSON object, and returns the exit code. It may itself fail. */
+int cli_report_finish(struct cli_report *report, bool done, struct nor_error *error);

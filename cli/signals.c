@@ -12,7 +12,7 @@ static void note_signal(int number)
 	int none = 0;
 
 	atomic_compare_exchange_strong(&first_signal, &none, number);
-	/* Only a person's second Ctrl-C is haste; timeout(1) and init send SIGTERM twice over. */
+	/* Only a person's second Ctrl-C is urgent; timeout(1) and init send SIGTERM twice. */
 	if (number == SIGINT)
 		atomic_fetch_add(&interrupts, 1);
 }
@@ -30,7 +30,7 @@ void cli_signals_catch(void)
 		    (sigaction(SIGHUP, NULL, &old) == 0 && old.sa_handler != SIG_IGN))
 			sigaction(numbers[i], &action, NULL);
 	}
-	/* A closed pipe or a file size limit must fail the write, not end us with locks lifted. */
+	/* A closed pipe or a file size limit must fail the write, not end us with locks removed. */
 	signal(SIGPIPE, SIG_IGN);
 	signal(SIGXFSZ, SIG_IGN);
 }

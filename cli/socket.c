@@ -5,6 +5,8 @@
 #include <sys/stat.h>
 
 #include "adapters/usb/system.h"
+#include "base/number.h"
+#include "cli/describe.h"
 
 /* So that the -a which built a simulator also finds its adapter. */
 static bool match_choice(struct sim *sim, const struct adapter_choice *choice,
@@ -18,19 +20,18 @@ static bool match_choice(struct sim *sim, const struct adapter_choice *choice,
 		(sim_set(sim, "mode", "2", error) && sim_set(sim, "cs", chip_select, error)));
 }
 
-void cli_socket_fill_recipe(const struct cli_socket_plan *plan, struct sim_recipe *recipe)
-{
-	recipe->chip = plan->chip_name;
-	recipe->adapter = plan->choice.type;
-	recipe->board = plan->board_named ? adapter_board_name(plan->board) : NULL;
-}
-
-bool cli_socket_build_sim(struct cli_socket *socket, struct sim_recipe recipe,
+bool cli_socket_build_sim(struct cli_socket *socket, struct sim_recipe recipe, bool dry_run,
 			  struct nor_error *error)
 {
 	const struct cli_socket_plan *plan = &socket->plan;
 
-	cli_socket_fill_recipe(plan, &recipe);
+	recipe.chip = plan->chip_name;
+	recipe.adapter = plan->choice.type;
+	recipe.board = plan->board_named ? adapter_board_name(plan->board) : NULL;
+	if (dry_run) {
+		socket->sim = sim_new(&recipe, error);
+		return socket->sim != NULL;
+	}
 	if (!recipe.chip)
 		return nor_fail(error, NOR_ERR_USAGE,
 				"check the name, or say which part a new simulator holds, as in -c "
@@ -39,9 +40,9 @@ bool cli_socket_build_sim(struct cli_socket *socket, struct sim_recipe recipe,
 	/* Rescue files go by factory ID, so no two simulators may share one. */
 	if (!recipe.seed &&
 	    getrandom(&recipe.seed, sizeof(recipe.seed), 0) != (ssize_t)sizeof(recipe.seed))
-		return nor_fail_errno(error, "draw a factory ID for", plan->sim_path);
+		return nor_fail_errno(error, "make a factory ID for", plan->sim_path);
 	socket->sim = sim_create(plan->sim_path, &recipe, error);
-	return (socket->sim && match_choice(socket->sim, &plan->choice, error));
+	return socket->sim && match_choice(socket->sim, &plan->choice, error);
 }
 
 static bool open_sim(struct cli_socket *socket, struct nor_error *error)
@@ -50,7 +51,7 @@ static bool open_sim(struct cli_socket *socket, struct nor_error *error)
 	struct stat info;
 
 	if (stat(plan->sim_path, &info) != 0 && errno == ENOENT) {
-		if (!cli_socket_build_sim(socket, (struct sim_recipe){ 0 }, error))
+		if (!cli_socket_build_sim(socket, (struct sim_recipe){ 0 }, false, error))
 			return false;
 	} else {
 		socket->sim = sim_open(plan->sim_path, error);
@@ -64,11 +65,9 @@ static bool open_sim(struct cli_socket *socket, struct nor_error *error)
 	       adapter_board_parse(sim_recipe(socket->sim)->board, &plan->board, error);
 }
 
-bool cli_socket_open_host(struct cli_socket *socket, const struct cli_socket_plan *plan,
-			  struct nor_error *error)
+bool cli_socket_open_host(struct cli_socket *socket, struct nor_error *error)
 {
-	*socket = (struct cli_socket){ .plan = *plan };
-	if (plan->sim_path)
+	if (socket->plan.sim_path)
 		return open_sim(socket, error);
 	socket->host = usb_system_host_new(error);
 	return socket->host != NULL;
@@ -88,12 +87,27 @@ bool cli_socket_open_adapter(struct cli_socket *socket, const struct nor_context
 	return true;
 }
 
-static bool close_adapter(struct cli_socket *socket, struct nor_error *error)
+bool cli_socket_open_chip(struct cli_socket *socket, struct nor_device *device,
+			  struct cli_report *report, struct nor_error *error)
 {
-	bool closed = !socket->adapter || adapter_close(socket->adapter, error);
+	bool opened = nor_device_open(device, &report->context, socket->adapter,
+				      &socket->plan.device, error);
 
-	socket->adapter = NULL;
-	return closed;
+	if (device->chip.name[0])
+		cli_set(report, "chip", cli_json_chip(&device->chip));
+	if (!opened)
+		return false;
+
+	uint32_t clock_hz =
+		device->unreliable_clock_hz ? device->unreliable_clock_hz : device->clock_hz;
+
+	cli_set_number(report, "clock_hz", clock_hz);
+	cli_set(report, "io", json_string(nor_io_name(device->io)));
+	nor_say(&report->context, NOR_NOTE, "%s, %s, on the %s at %s, %s I/O%s", device->chip.name,
+		number_format_size(device->chip.size).text, adapter_listing(socket->adapter)->type,
+		number_format_frequency(clock_hz).text, nor_io_name(device->io),
+		socket->sim ? " (simulated)" : "");
+	return true;
 }
 
 static bool report_and_close_sim(struct cli_report *report, struct sim *sim,
@@ -131,13 +145,12 @@ static bool report_and_close_sim(struct cli_report *report, struct sim *sim,
 
 bool cli_socket_close(struct cli_socket *socket, struct cli_report *report, struct nor_error *error)
 {
-	bool closed = close_adapter(socket, error);
+	bool closed = !socket->adapter || adapter_close(socket->adapter, error);
 
 	if (socket->sim)
 		closed = report_and_close_sim(report, socket->sim, error) && closed;
 	else
 		usb_system_host_free(socket->host);
-	socket->sim = NULL;
-	socket->host = NULL;
+	*socket = (struct cli_socket){ .plan = socket->plan };
 	return closed;
 }

@@ -1,12 +1,29 @@
 /* One place for a chip: an adapter and its board, real or on a simulator. */
 #pragma once
 
-#include "adapters/adapter.h"
 #include "cli/report.h"
-#include "cli/socket_plan.h"
+#include "core/device/device.h"
 #include "sim/sim.h"
 
-/* A zeroed one is closed. One thread at a time may use it. */
+/* What -a, -b, -c, --sim, --clock, --io and --trace say, with the environment's defaults. */
+struct cli_socket_plan {
+	struct adapter_choice choice;
+	bool board_named;
+	enum adapter_board board;
+	struct nor_device_options device;
+	const char *chip_name; /* in its usual spelling; NULL without -c */
+	const char *sim_path;  /* NULL: real hardware */
+	const char *trace_path;
+};
+
+/* `index` picks among repeated -a or --sim; a lone -a applies to every --sim. Opens nothing. */
+bool cli_socket_plan(struct cli_socket_plan *plan, const struct cli_options *options, size_t index,
+		     struct nor_error *error);
+
+/* The row that a --chip names. It is NULL for a part known only by its tables: "SFDP ef4018". */
+bool cli_find_part(const char *name, const struct nor_chip **chip, struct nor_error *error);
+
+/* Set `plan` and zero the rest. One thread at a time may use it. */
 struct cli_socket {
 	struct cli_socket_plan plan;
 	struct sim *sim;
@@ -15,16 +32,16 @@ struct cli_socket {
 };
 
 /* Opens the USB host: the machine's, or the simulator, which is built if its file is new. */
-bool cli_socket_open_host(struct cli_socket *socket, const struct cli_socket_plan *plan,
-			  struct nor_error *error);
-/* Sets the chip, adapter and board that the plan names. */
-void cli_socket_fill_recipe(const struct cli_socket_plan *plan, struct sim_recipe *recipe);
-/* Builds a simulator from those and the rest of `recipe`; a seed of 0 is drawn at random. */
-bool cli_socket_build_sim(struct cli_socket *socket, struct sim_recipe recipe,
+bool cli_socket_open_host(struct cli_socket *socket, struct nor_error *error);
+/* Builds a simulator from the plan and the rest of `recipe`; a seed of 0 means a random one. */
+bool cli_socket_build_sim(struct cli_socket *socket, struct sim_recipe recipe, bool dry_run,
 			  struct nor_error *error);
 /* Then the adapter. A simulator's own board is the default. */
 bool cli_socket_open_adapter(struct cli_socket *socket, const struct nor_context *context,
 			     struct nor_error *error);
+/* Then the chip. It reports which part that is, even if the part is then refused. */
+bool cli_socket_open_chip(struct cli_socket *socket, struct nor_device *device,
+			  struct cli_report *report, struct nor_error *error);
 /* Closes whatever is open. A simulator is saved, and its time, counters and violations reported. */
 bool cli_socket_close(struct cli_socket *socket, struct cli_report *report,
 		      struct nor_error *error);

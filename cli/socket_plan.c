@@ -1,5 +1,4 @@
-#include "cli/socket_plan.h"
-
+/* From the options and the environment to the plan of a socket. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,6 +6,7 @@
 #include <sys/stat.h>
 
 #include "base/number.h"
+#include "cli/socket.h"
 #include "cli/suggest.h"
 
 static const char *from_environment(const char *name)
@@ -40,26 +40,23 @@ static bool plan_wiring(struct cli_socket_plan *plan, const struct cli_options *
 	return true;
 }
 
-bool cli_fail_unknown_part(const char *name, struct nor_error *error)
+bool cli_find_part(const char *name, const struct nor_chip **chip, struct nor_error *error)
 {
 	struct cli_suggestion suggestion = { .typed = name };
 
+	*chip = nor_chip_by_name(name);
+	if (*chip || strncasecmp(name, "SFDP ", strlen("SFDP ")) == 0 ||
+	    strncasecmp(name, "CFI ", strlen("CFI ")) == 0)
+		return true;
 	nor_fail(error, NOR_ERR_USAGE,
 		 "see `norprog chips`; for any other part leave --chip out, or give the name that "
 		 "`norprog probe` shows, such as \"SFDP ef4018\"",
 		 "unknown part '%s'", name);
 	for (size_t i = 0; i < nor_chip_count(); i++)
 		cli_suggestion_offer(&suggestion, nor_chip_at(i)->name);
-	return suggestion.best
-		       ? nor_advise(error, "did you mean %s? `norprog chips` lists the parts",
-				    suggestion.best)
-		       : false;
-}
-
-bool cli_names_part_by_tables(const char *name)
-{
-	return strncasecmp(name, "SFDP ", strlen("SFDP ")) == 0 ||
-	       strncasecmp(name, "CFI ", strlen("CFI ")) == 0;
+	return suggestion.best &&
+	       nor_advise(error, "did you mean %s? `norprog chips` lists the parts",
+			  suggestion.best);
 }
 
 static bool plan_chip(struct cli_socket_plan *plan, const char *name, struct nor_error *error)
@@ -67,18 +64,15 @@ static bool plan_chip(struct cli_socket_plan *plan, const char *name, struct nor
 	static const char generic[] = "generic-";
 
 	plan->chip_name = name;
-	/* These exist only on the simulator, and are known by their tables like any other stranger.
-	 */
+	/* These exist only on the simulator, and are known only by their tables. */
 	if (!name || (plan->sim_path && strncasecmp(name, generic, strlen(generic)) == 0))
 		return true;
-	if (cli_names_part_by_tables(name)) {
+	if (!cli_find_part(name, &plan->device.expected, error))
+		return false;
+	if (plan->device.expected)
+		plan->chip_name = plan->device.expected->name;
+	else
 		plan->device.expected_name = name;
-		return true;
-	}
-	plan->device.expected = nor_chip_by_name(name);
-	if (!plan->device.expected)
-		return cli_fail_unknown_part(name, error);
-	plan->chip_name = plan->device.expected->name;
 	return true;
 }
 
@@ -105,7 +99,7 @@ static bool plan_io(struct nor_device_options *device, const char *text, struct 
 				 "unknown I/O mode '%s'", text);
 }
 
-/* A VCD begins with a $keyword. Any other file is there by a slip, and may be this run's input. */
+/* A VCD begins with a $keyword. Any other file is a mistake, and may be this run's input. */
 static bool check_trace_path(const char *path, struct nor_error *error)
 {
 	struct stat info;

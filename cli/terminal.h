@@ -1,7 +1,8 @@
-/* Writing to people's terminals safely. */
+/* Writing to people's terminals: colour, text from outside made harmless, and progress. */
 #pragma once
 
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 
 enum cli_colour {
@@ -22,3 +23,18 @@ void cli_put_coloured(FILE *stream, enum cli_colour colour, const char *text);
  * line end as `line_end`.
  */
 void cli_put_safely(FILE *stream, const char *text, const char *line_end);
+
+/* A progress bar with rate and time left. */
+struct cli_progress {
+	bool enabled;
+	bool visible;
+	const char *activity;
+	uint64_t first_done;
+	uint64_t started_ns;
+	uint64_t drawn_ns;
+};
+
+void cli_progress_update(struct cli_progress *progress, const char *activity, uint64_t done,
+			 uint64_t total);
+/* Takes the bar away, so that other text can be written. */
+void cli_progress_clear(struct cli_progress *progress);

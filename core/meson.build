@@ -16,7 +16,7 @@ subdir('selftest')
 subdir('spi')
 subdir('parallel')
 
-core_needs = [base, chips, adapters, zlib, jansson, libelf, libmd, libcsv]
+core_needs = [base, chips, adapters, zlib, jansson, libelf, libmd, libcsv, threads]
 core = declare_dependency(
   link_with: static_library('core', core_sources, dependencies: core_needs),
   dependencies: core_needs)

@@ -1,9 +1,15 @@
 #include "cli/command.h"
 #include "cli/describe.h"
 
-static void report_listings(struct cli_report *report, const struct adapter_listing *listings,
-			    size_t count)
+static bool run(const struct cli_call *call, struct nor_error *error)
 {
+	struct cli_report *report = call->report;
+	struct adapter_listing listings[USB_MAX_DEVICES];
+	size_t count;
+
+	if (!adapter_list(call->socket->host, listings, &count, error))
+		return false;
+
 	json_t *adapters = json_array();
 
 	if (count)
@@ -16,19 +22,9 @@ static void report_listings(struct cli_report *report, const struct adapter_list
 		cli_print_line(report, "%-8s %-10s %-16s %s%s", listings[i].type, usb->port,
 			       usb->serial[0] ? usb->serial : "-", usb->product,
 			       usb->accessible ? "" : " (no permission)");
-		adapters = cli_json_append(adapters, cli_json_adapter(&listings[i]));
+		adapters = nor_json_append(adapters, cli_json_adapter(&listings[i]));
 	}
 	cli_set(report, "adapters", adapters);
-}
-
-static bool run(const struct cli_call *call, struct nor_error *error)
-{
-	struct adapter_listing listings[USB_MAX_DEVICES];
-	size_t count;
-
-	if (!adapter_list(call->socket->host, listings, &count, error))
-		return false;
-	report_listings(call->report, listings, count);
 	return true;
 }
 

@@ -1,5 +1,3 @@
-#include <stdlib.h>
-
 #include "cli/outcome.h"
 #include "cli/range.h"
 #include "core/engine/read.h"
@@ -23,11 +21,9 @@ const struct cli_command cli_blank_check_commands[] = {
 		.example = "norprog blank-check --offset 1M",
 		.options = CLI_RANGE_OPTIONS,
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
 		.prepare = cli_prepare_range,
 		.check = cli_check_range,
 		.run = run,
-		.release = free,
 	},
 	{ 0 },
 };

@@ -1,5 +1,4 @@
 #include "cli/tables/source.h"
-#include "cli/tables/trees.h"
 
 static const char *decode(const struct byte_buffer *table, const struct nor_chip *chip,
 			  struct cli_node root, struct nor_table_warnings *warnings)

@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "cli/reading.h"
+#include "cli/range.h"
 
 static bool run(const struct cli_call *call, struct nor_error *error)
 {
@@ -24,11 +24,9 @@ const struct cli_command cli_checksum_commands[] = {
 			   "norprog checksum --layout board.layout --region boot",
 		.options = CLI_RANGE_OPTIONS | CLI_SET(CLI_SWAP) | CLI_SET(CLI_VERIFY),
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
 		.prepare = cli_prepare_range,
 		.check = cli_check_range,
 		.run = run,
-		.release = free,
 	},
 	{ 0 },
 };

@@ -40,7 +40,7 @@ static bool run(const struct cli_call *call, struct nor_error *error)
 			cli_print(call->report, ROW_FORMAT, "PART", "BUS", "SIZE", "SUPPLY", "ID",
 				  "KNOWN FROM");
 		print_row(call, chip);
-		chips = cli_json_append(chips, cli_json_chip(chip));
+		chips = nor_json_append(chips, cli_json_chip(chip));
 	}
 	cli_set(call->report, "chips", chips);
 	return shown || nor_fail(error, NOR_ERR_USAGE,

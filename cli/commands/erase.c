@@ -1,6 +1,3 @@
-#include <stdlib.h>
-
-#include "cli/outcome.h"
 #include "cli/range.h"
 #include "core/engine/checks.h"
 
@@ -30,11 +27,10 @@ const struct cli_command cli_erase_commands[] = {
 			   "norprog erase --offset 0x1000 --length 100",
 		.options = CLI_RANGE_OPTIONS | CLI_SET(CLI_ALL) | CLI_SET(CLI_RESCUE),
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
+		.effect = NOR_CHANGES_CONTENTS,
 		.prepare = cli_prepare_range,
 		.check = check,
 		.run = run,
-		.release = free,
 	},
 	{ 0 },
 };

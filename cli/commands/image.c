@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "base/number.h"
-#include "cli/describe.h"
 #include "cli/images.h"
 #include "core/image/checksum.h"
 #include "core/image/save.h"
@@ -32,70 +31,50 @@ static const char *common_format(const struct nor_composition *files)
 	return nor_format_name(files->sources[0].format);
 }
 
-static json_t *json_files(const struct nor_composition *files)
-{
-	json_t *list = json_array();
-
-	for (size_t i = 0; i < files->source_count; i++) {
-		const struct nor_source *source = &files->sources[i];
-
-		list = cli_json_append(
-			list, json_pack("{s:o, s:s, s:b, s:b, s:s}", "path",
-					cli_json_text(source->path), "format",
-					nor_format_name(source->format), "gzipped", source->gzipped,
-					"cut_short", source->cut_short, "sha256", source->sha256));
-	}
-	return list;
-}
-
-static json_t *json_segments(const struct nor_image *image)
-{
-	json_t *list = json_array();
-
-	for (size_t i = 0; i < image->count; i++)
-		list = cli_json_append(list,
-				       json_pack("{s:I, s:I}", "address",
-						 (json_int_t)image->segments[i].address, "size",
-						 (json_int_t)image->segments[i].length));
-	return list;
-}
-
-static void show_json(struct cli_report *report, const struct nor_composition *files,
-		      const struct nor_image *image, const struct nor_checksums *sums)
-{
-	cli_set(report, "image",
-		json_pack("{s:s, s:o, s:I, s:I, s:I, s:s, s:s?, s:o}", "format",
-			  common_format(files), "segments", json_segments(image), "lowest",
-			  (json_int_t)nor_image_start(image), "highest",
-			  (json_int_t)nor_image_end(image) - 1, "size",
-			  (json_int_t)nor_image_size(image), "crc32", sums->crc32, "sha256",
-			  sums->sha256[0] ? sums->sha256 : NULL, "files", json_files(files)));
-}
-
 static void show_span(struct cli_report *report, const char *label, uint64_t start, uint64_t end)
 {
 	cli_print(report, "%-9s0x%08" PRIx64 "-0x%08" PRIx64 "  %s\n", label, start, end - 1,
 		  number_format_size(end - start).text);
 }
 
-static void show_text(struct cli_report *report, const struct nor_composition *files,
-		      const struct nor_image *image, const struct nor_checksums *sums)
+static json_t *show_files(struct cli_report *report, const struct nor_composition *files)
 {
-	for (size_t i = 0; i < files->source_count; i++)
-		cli_print_line(report, "File     %s: %s%s", nor_input_name(files->sources[i].path),
-			       nor_format_title(files->sources[i].format),
-			       files->sources[i].gzipped ? ", gzipped" : "");
-	for (size_t i = 0; i < image->count; i++)
-		show_span(report, "Segment", image->segments[i].address,
-			  nor_segment_end(&image->segments[i]));
+	json_t *list = json_array();
+
+	for (size_t i = 0; i < files->source_count; i++) {
+		const struct nor_source *source = &files->sources[i];
+
+		cli_print_line(report, "File     %s: %s%s", nor_input_name(source->path),
+			       nor_format_title(source->format),
+			       source->gzipped ? ", gzipped" : "");
+		list = nor_json_append(
+			list, json_pack("{s:o, s:s, s:b, s:b, s:s}", "path",
+					nor_json_text(source->path), "format",
+					nor_format_name(source->format), "gzipped", source->gzipped,
+					"cut_short", source->cut_short, "sha256", source->sha256));
+	}
+	return list;
+}
+
+static json_t *show_segments(struct cli_report *report, const struct nor_image *image)
+{
+	json_t *list = json_array();
+
+	for (size_t i = 0; i < image->count; i++) {
+		const struct nor_segment *segment = &image->segments[i];
+
+		show_span(report, "Segment", segment->address, nor_segment_end(segment));
+		if (report->as_json)
+			list = nor_json_append(list, json_pack("{s:I, s:I}", "address",
+							       (json_int_t)segment->address, "size",
+							       (json_int_t)segment->length));
+	}
 	if (image->count > 1) {
 		show_span(report, "Span", nor_image_start(image), nor_image_end(image));
 		cli_print(report, "Data     %s in %zu segments\n",
 			  number_format_size(nor_image_size(image)).text, image->count);
 	}
-	cli_print(report, "CRC-32   %s\n", sums->crc32);
-	if (sums->sha256[0])
-		cli_print(report, "SHA-256  %s\n", sums->sha256);
+	return list;
 }
 
 static void show(struct cli_report *report, const struct nor_composition *files,
@@ -107,10 +86,20 @@ static void show(struct cli_report *report, const struct nor_composition *files,
 		nor_say(&report->context, NOR_WARNING,
 			"SHA-256 is left out, because the gaps add up to more than %s",
 			number_format_size(NOR_SHA256_MAX_GAP_BYTES).text);
-	if (report->as_json)
-		show_json(report, files, image, &sums);
-	else
-		show_text(report, files, image, &sums);
+
+	json_t *file_list = show_files(report, files);
+	json_t *segments = show_segments(report, image);
+
+	cli_print(report, "CRC-32   %s\n", sums.crc32);
+	if (sums.sha256[0])
+		cli_print(report, "SHA-256  %s\n", sums.sha256);
+	cli_set(report, "image",
+		json_pack("{s:s, s:o, s:I, s:I, s:I, s:s, s:o, s:o}", "format",
+			  common_format(files), "segments", segments, "lowest",
+			  (json_int_t)nor_image_start(image), "highest",
+			  (json_int_t)nor_image_end(image) - 1, "size",
+			  (json_int_t)nor_image_size(image), "crc32", sums.crc32, "sha256",
+			  nor_json_known(sums.sha256), "files", file_list));
 }
 
 static bool convert(const struct cli_call *call, const char *path, const struct nor_image *image,
@@ -130,7 +119,7 @@ static bool convert(const struct cli_call *call, const char *path, const struct 
 			", which it does not record",
 			start);
 	cli_set(call->report, "output",
-		json_pack("{s:o, s:s}", "path", cli_json_text(path), "format",
+		json_pack("{s:o, s:s}", "path", nor_json_text(path), "format",
 			  nor_format_name(format)));
 	if (strcmp(path, "-") != 0)
 		cli_confirm(call->report, "%s %s as %s", dry_run ? "Would write" : "Wrote", path,

@@ -23,7 +23,7 @@ static void print_part(struct cli_report *report, const struct nor_chip *chip)
 	cli_print(report, "id          %s\n", nor_id_format(chip->bus, &chip->id).text);
 	cli_print(report, "size        %s", number_format_size(chip->size).text);
 	if (chip->full_size)
-		cli_print(report, " within reach, of %s", number_format_size(chip->full_size).text);
+		cli_print(report, " addressable, of %s", number_format_size(chip->full_size).text);
 	cli_print(report, "\npage        %s\n", number_format_size(chip->page_size).text);
 	for (size_t i = 0; i < nor_chip_eraser_count(chip); i++)
 		print_eraser(report, &chip->erasers[i]);
@@ -38,17 +38,17 @@ static bool run(const struct cli_call *call, struct nor_error *error)
 	const struct adapter_listing *adapter = adapter_listing(device->adapter);
 	const char *board = adapter_board_name(call->socket->plan.board);
 	struct cli_report *report = call->report;
-	json_t *factory_id = cli_json_factory_id(device);
+	const struct cli_phrase factory_id = cli_describe_factory_id(device);
 
 	(void)error;
 	print_part(report, &device->chip);
-	if (json_is_string(factory_id))
-		cli_print(report, "factory id  %s\n", json_string_value(factory_id));
+	if (factory_id.text[0])
+		cli_print(report, "factory id  %s\n", factory_id.text);
 	cli_print(report, "adapter     %s at port %s, board %s\n", adapter->type, adapter->usb.port,
 		  board);
 	cli_print(report, "clock       %s\nio          %s\n",
 		  number_format_frequency(device->clock_hz).text, nor_io_name(device->io));
-	cli_set(report, "factory_id", factory_id);
+	cli_set(report, "factory_id", nor_json_known(factory_id.text));
 	cli_set(report, "adapter", cli_json_adapter(adapter));
 	cli_set(report, "board", json_string(board));
 	if (device->chip.confidence == NOR_FROM_TABLES)
@@ -67,7 +67,6 @@ const struct cli_command cli_probe_commands[] = {
 		.example = "norprog probe\n"
 			   "norprog -b shift probe",
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
 		.run = run,
 	},
 	{ 0 },

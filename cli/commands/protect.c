@@ -1,4 +1,3 @@
-#include <stdlib.h>
 #include <strings.h>
 
 #include "cli/lock_map.h"
@@ -76,7 +75,6 @@ const struct cli_command cli_protect_commands[] = {
 		.summary = "show which blocks are locked, and by what",
 		.example = "norprog protect status",
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
 		.run = run_status,
 	},
 	{
@@ -89,11 +87,10 @@ const struct cli_command cli_protect_commands[] = {
 			   "norprog protect lock --nonvolatile --offset 0 --length 64K",
 		.options = LOCK_OPTIONS,
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
+		.effect = NOR_CHANGES_LOCKS,
 		.prepare = cli_prepare_range,
 		.check = cli_check_range,
 		.run = run_lock,
-		.release = free,
 	},
 	{
 		.name = "protect unlock",
@@ -105,11 +102,10 @@ const struct cli_command cli_protect_commands[] = {
 			   "norprog protect unlock --read --offset 0 --length 8K",
 		.options = LOCK_OPTIONS,
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
+		.effect = NOR_CHANGES_LOCKS,
 		.prepare = cli_prepare_range,
 		.check = cli_check_range,
 		.run = run_unlock,
-		.release = free,
 	},
 	{
 		.name = "protect freeze",
@@ -120,7 +116,7 @@ const struct cli_command cli_protect_commands[] = {
 			"password.",
 		.example = "norprog protect freeze",
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
+		.effect = NOR_CHANGES_LOCKS,
 		.run = run_freeze,
 	},
 	{
@@ -132,7 +128,7 @@ const struct cli_command cli_protect_commands[] = {
 		.description = "This is the SST26's WPEN bit. It is non-volatile.",
 		.example = "norprog protect wp-pin on",
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
+		.effect = NOR_CHANGES_LOCKS,
 		.prepare = prepare_wp_pin,
 		.run = run_wp_pin,
 	},

@@ -1,22 +1,14 @@
-#include <inttypes.h>
-#include <stdlib.h>
-
 #include "cli/lock_map.h"
-#include "cli/password.h"
+#include "cli/password_input.h"
 #include "cli/range.h"
 #include "core/protect/one_way.h"
 #include "core/protect/password.h"
 #include "core/protect/refusals.h"
+#include <inttypes.h>
 
 #define PASSWORD_OPTIONS (CLI_SET(CLI_PASSWORD_FILE) | CLI_SET(CLI_PERMANENT))
 
-static bool prepare_rom(struct cli_call *call, struct nor_error *error)
-{
-	call->one_way_step = "making blocks read-only";
-	return cli_prepare_range(call, error);
-}
-
-/* Elsewhere a range with no length runs to the end of the chip; here that is too easy a slip. */
+/* Elsewhere a range with no length runs to the end of the chip; here that mistake is too easy. */
 static bool check_end_is_meant(const struct cli_call *call, const struct nor_chip *chip,
 			       struct nor_error *error)
 {
@@ -28,7 +20,7 @@ static bool check_end_is_meant(const struct cli_call *call, const struct nor_chi
 	if (!asked->has_offset || asked->has_length || block.length == range.length)
 		return true;
 	nor_fail(error, NOR_ERR_USAGE, "",
-		 "with no --length, all of %s would become read-only for good",
+		 "with no --length, all of %s would become permanently read-only",
 		 nor_range_format(range).text);
 	return nor_advise(error,
 			  "give --length: 0x%" PRIx32 " is one block, 0x%" PRIx32 " all of them",
@@ -53,13 +45,6 @@ static bool run_rom(const struct cli_call *call, struct nor_error *error)
 		 nor_range_format(range).text);
 	return nor_protect_rom(call->device, range, cli_is_dry_run(call), error) &&
 	       cli_conclude_protection(call, outcome, error);
-}
-
-static bool prepare_setting(struct cli_call *call, struct nor_error *error)
-{
-	call->one_way_step = "programming the protection settings";
-	return !(call->command->options & CLI_SET(CLI_PASSWORD_FILE)) ||
-	       cli_prepare_password(call, false, error);
 }
 
 static bool check_setting(const struct cli_call *call, const struct nor_chip *chip,
@@ -95,12 +80,6 @@ static bool run_power_up(const struct cli_call *call, struct nor_error *error)
 		      "every power-up and reset locks all blocks", error);
 }
 
-static bool prepare_set(struct cli_call *call, struct nor_error *error)
-{
-	call->one_way_step = "programming the password";
-	return cli_prepare_password(call, true, error);
-}
-
 static bool check_password(const struct cli_call *call, const struct nor_chip *chip,
 			   struct nor_error *error)
 {
@@ -112,11 +91,6 @@ static bool run_set(const struct cli_call *call, struct nor_error *error)
 {
 	return nor_password_set(call->device, call->prepared, cli_is_dry_run(call), error) &&
 	       cli_conclude_protection(call, "the chip holds the password", error);
-}
-
-static bool prepare_use(struct cli_call *call, struct nor_error *error)
-{
-	return cli_prepare_password(call, false, error);
 }
 
 static bool run_test(const struct cli_call *call, struct nor_error *error)
@@ -140,68 +114,72 @@ static bool run_submit(const struct cli_call *call, struct nor_error *error)
 const struct cli_command cli_protect_one_way_commands[] = {
 	{
 		.name = "protect rom",
-		.summary = "make whole blocks read-only for good",
+		.summary = "make whole blocks permanently read-only",
 		.description =
 			"An SST38VF can do this once only, and refuses while blocks outside the\n"
 			"range have non-volatile locks.",
 		.example = "norprog protect rom --offset 0 --length 64K --permanent",
 		.options = CLI_RANGE_OPTIONS | CLI_SET(CLI_ALL) | CLI_SET(CLI_PERMANENT),
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
-		.prepare = prepare_rom,
+		.effect = NOR_CHANGES_LOCKS,
+		.one_way_step = "making blocks read-only",
+		.prepare = cli_prepare_range,
 		.check = check_rom,
 		.run = run_rom,
-		.release = free,
 	},
 	{
 		.name = "protect mode pass-through",
-		.summary = "for good: a reset opens the global lock",
+		.summary = "permanently let a reset open the global lock",
 		.description =
 			"This rules out password mode, which somebody else could otherwise choose.",
 		.example = "norprog protect mode pass-through --permanent",
 		.options = CLI_SET(CLI_PERMANENT),
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
-		.prepare = prepare_setting,
+		.effect = NOR_CHANGES_LOCKS,
+		.one_way_step = "programming the protection settings",
 		.check = check_setting,
 		.run = run_pass_through,
 	},
 	{
 		.name = "protect mode password",
-		.summary = "for good: only the password opens the global lock",
+		.summary = "permanently guard the global lock by password",
 		.description = "The password must have been set. It is read back and tried on the\n"
 			       "global lock first; afterwards nobody can read or change it.",
 		.example = "norprog protect mode password --password-file key.txt --permanent",
 		.options = PASSWORD_OPTIONS,
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
-		.prepare = prepare_setting,
+		.effect = NOR_CHANGES_LOCKS,
+		.password = CLI_KNOWN_PASSWORD,
+		.one_way_step = "programming the protection settings",
+		.prepare = cli_prepare_password,
 		.check = check_setting,
 		.run = run_password_mode,
 		.release = cli_release_password,
 	},
 	{
 		.name = "protect power-up locked",
-		.summary = "for good: power up with every block locked",
+		.summary = "permanently lock every block at power-up",
 		.example = "norprog protect power-up locked --permanent",
 		.options = CLI_SET(CLI_PERMANENT),
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
-		.prepare = prepare_setting,
+		.effect = NOR_CHANGES_LOCKS,
+		.one_way_step = "programming the protection settings",
 		.check = check_setting,
 		.run = run_power_up,
 	},
 	{
 		.name = "protect password set",
-		.summary = "program the password, for good",
+		.summary = "permanently program the password",
 		.description =
 			"The password is 16 hex digits, words 0 to 3, from a file or a prompt.\n"
 			"It stays readable until `protect mode password`.",
 		.example = "norprog protect password set --password-file key.txt --permanent",
 		.options = PASSWORD_OPTIONS,
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
-		.prepare = prepare_set,
+		.effect = NOR_CHANGES_LOCKS,
+		.password = CLI_NEW_PASSWORD,
+		.one_way_step = "programming the password",
+		.prepare = cli_prepare_password,
 		.check = check_password,
 		.run = run_set,
 		.release = cli_release_password,
@@ -215,8 +193,9 @@ const struct cli_command cli_protect_one_way_commands[] = {
 		.example = "norprog protect password test --password-file key.txt",
 		.options = CLI_SET(CLI_PASSWORD_FILE),
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
-		.prepare = prepare_use,
+		.effect = NOR_CHANGES_LOCKS,
+		.password = CLI_KNOWN_PASSWORD,
+		.prepare = cli_prepare_password,
 		.check = check_password,
 		.run = run_test,
 		.release = cli_release_password,
@@ -227,8 +206,9 @@ const struct cli_command cli_protect_one_way_commands[] = {
 		.example = "norprog protect password submit --password-file key.txt",
 		.options = CLI_SET(CLI_PASSWORD_FILE),
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
-		.prepare = prepare_use,
+		.effect = NOR_CHANGES_LOCKS,
+		.password = CLI_KNOWN_PASSWORD,
+		.prepare = cli_prepare_password,
 		.run = run_submit,
 		.release = cli_release_password,
 	},

@@ -4,7 +4,6 @@
 
 #include "base/number.h"
 #include "cli/command.h"
-#include "cli/describe.h"
 #include "core/device/clock.h"
 
 #define BYTES_PER_LINE 32
@@ -35,10 +34,10 @@ static bool report_replies(const struct cli_call *call, const struct nor_raw_res
 
 		number_format_hex(hex, result->bytes.data + reply->start, reply->length);
 		print_reply(call->report, hex, reply->length, result->unit_bytes);
-		replies = cli_json_append(
+		replies = nor_json_append(
 			replies,
 			json_pack("{s:o, s:s}", "step",
-				  cli_json_text(call->arguments[reply->word_index]), "data", hex));
+				  nor_json_text(call->arguments[reply->word_index]), "data", hex));
 	}
 	cli_set(call->report, "replies", replies);
 	free(hex);
@@ -49,16 +48,15 @@ static bool report_replies(const struct cli_call *call, const struct nor_raw_res
 static bool check_chain(const struct cli_call *call, bool *may_write, struct nor_error *error)
 {
 	struct nor_raw_result checked = { 0 };
-	struct cli_call with_step = *call;
 	bool good = nor_raw_check(call->socket->plan.board, call->arguments, call->argument_count,
 				  &checked, error);
+	const char *one_way_step = checked.one_way_step;
 
-	with_step.one_way_step = checked.one_way_step;
 	*may_write = checked.may_write;
 	nor_raw_result_free(&checked);
-	if (good && with_step.one_way_step && cli_is_dry_run(call))
-		cli_print(call->report, "%s cannot be undone\n", with_step.one_way_step);
-	return good && cli_call_check_consent(&with_step, call->options, error);
+	if (good && one_way_step && cli_is_dry_run(call))
+		cli_print(call->report, "%s cannot be undone\n", one_way_step);
+	return good && cli_check_consent(one_way_step, call->options, error);
 }
 
 static bool run(const struct cli_call *call, struct nor_error *error)

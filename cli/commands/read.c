@@ -3,7 +3,6 @@
 
 #include "base/number.h"
 #include "cli/images.h"
-#include "cli/reading.h"
 #include "core/image/save.h"
 
 static bool save_options(const struct cli_call *call, struct nor_save_options *options,
@@ -38,7 +37,7 @@ static bool check(const struct cli_call *call, const struct nor_chip *chip, stru
 
 static bool run(const struct cli_call *call, struct nor_error *error)
 {
-	const struct cli_path path = cli_call_path(call, call->arguments[0]);
+	const struct nor_path path = cli_call_path(call, call->arguments[0]);
 	struct nor_save_options options;
 	struct nor_checksums sums;
 	struct nor_span span;
@@ -82,12 +81,10 @@ const struct cli_command cli_read_commands[] = {
 		.options = CLI_RANGE_OPTIONS | CLI_SET(CLI_BASE) | CLI_SET(CLI_FORMAT) |
 			   CLI_SET(CLI_SWAP) | CLI_SET(CLI_VERIFY),
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
 		.saves_argument = true,
 		.prepare = prepare,
 		.check = check,
 		.run = run,
-		.release = free,
 	},
 	{ 0 },
 };

@@ -22,7 +22,7 @@ const struct cli_command cli_reset_commands[] = {
 			"state.",
 		.example = "norprog reset",
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
+		.effect = NOR_CHANGES_LOCKS,
 		.run = run,
 	},
 	{ 0 },

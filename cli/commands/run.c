@@ -1,70 +1,111 @@
+#include "cli/production/run.h"
+
 #include <stdlib.h>
 
-#include "base/number.h"
-#include "cli/production/line.h"
 #include "cli/signals.h"
 
-static bool read_count(struct cli_line *line, const char *text, struct nor_error *error)
+static void close_station(struct nor_station *base, struct nor_error *error)
 {
-	return !text || (!number_parse_integer(text, &line->wanted) && line->wanted) ||
-	       nor_fail(error, NOR_ERR_USAGE, "give a number from 1 up, or --loop for no end",
-			"--count '%s' is not a number of units", text);
+	struct cli_station *station = cli_station_of(base);
+
+	(void)cli_socket_close(&station->socket, &station->report, error);
 }
 
-static bool work(struct cli_line *line, struct nor_error *error)
+static bool open_chip(struct nor_station *base, struct nor_device *device, struct nor_error *error)
 {
-	struct cli_report *report = line->run->report;
-	struct cli_row *rows = calloc(line->station_count, sizeof(*rows));
+	struct cli_station *station = cli_station_of(base);
 
-	line->units = report->as_json ? json_array() : NULL;
-	if (!rows)
-		return nor_fail_memory(error);
-	for (size_t i = 0; i < line->station_count; i++)
-		rows[i].name = line->stations[i].name;
+	return cli_socket_open_chip(&station->socket, device, &station->report, error);
+}
+
+static void show(struct nor_station *base, enum nor_station_event event,
+		 const struct nor_unit_record *record)
+{
+	if (event == NOR_STATION_FINISHED)
+		cli_summary_add_unit(cli_station_of(base), record);
+	cli_display_event(cli_station_of(base), event, record);
+}
+
+static bool has_operator(struct nor_station *base)
+{
+	const struct sim *sim = cli_station_of(base)->socket.sim;
+	struct sim_setting setting;
+
+	for (size_t i = 0; sim && sim_setting(sim, i, &setting); i++)
+		if (strcmp(setting.key, "operator") == 0)
+			return !setting.is_default;
+	return !sim;
+}
+
+static bool swap_chip(struct nor_station *base, struct nor_error *error)
+{
+	return sim_swap_chip(cli_station_of(base)->socket.sim, error);
+}
+
+static const struct nor_runner_hooks hooks = {
+	.open = cli_station_open,
+	.close = close_station,
+	.open_chip = open_chip,
+	.check_step = cli_steps_check,
+	.run_step = cli_steps_run,
+	.show = show,
+	.has_operator = has_operator,
+	.swap_chip = swap_chip,
+};
+
+static bool check_and_run(struct cli_run *run, struct nor_error *error)
+{
+	const char *count = cli_text(run->call->options, CLI_COUNT);
+	struct nor_runner *runner = &run->runner;
+
+	if (count && (number_parse_integer(count, &runner->count) || !runner->count))
+		return nor_fail(error, NOR_ERR_USAGE,
+				"give a number from 1 up, or --loop for no end",
+				"--count '%s' is not a number of units", count);
+	if (!cli_steps_load(run, error) || !cli_stations_find(run, error))
+		return false;
+	if (!nor_runner_check(runner, run->stations[0].socket.plan.device.expected, error) ||
+	    !cli_steps_check_consent(run, error) || !nor_runner_prepare_log(runner, error))
+		return false;
 	cli_signals_catch();
-	line->display = (struct cli_display){
-		.report = report,
-		.is_solo = line->station_count == 1 && !line->loops,
-		.is_dry_run = line->dry_run,
-		.rows = rows,
-		.row_count = line->station_count,
-	};
-	cli_display_begin(&line->display);
-	cli_line_work(line);
-	cli_display_end(&line->display);
-	return cli_line_sum_up(line, error);
+	if (!cli_display_begin(run, error))
+		return false;
+
+	bool passed = nor_runner_run(runner, error);
+
+	cli_display_end(run);
+	cli_summary_report(run);
+	return passed;
 }
 
-static void free_line(struct cli_line *line)
-{
-	for (size_t i = 0; i < line->station_count; i++) {
-		cli_report_free(&line->stations[i].report);
-		json_decref(line->stations[i].last_passed_id);
-	}
-	free(line->stations);
-	json_decref(line->units);
-	nor_supply_free(&line->supply);
-	cli_job_free(&line->job);
-}
-
-static bool run(const struct cli_call *call, struct nor_error *error)
+static bool run_job(const struct cli_call *call, struct nor_error *error)
 {
 	const struct cli_options *options = call->options;
-	struct cli_line line = {
-		.run = call,
-		.log_path = cli_text(options, CLI_LOG),
-		.dry_run = cli_given(options, CLI_DRY_RUN),
-		.loops = cli_given(options, CLI_LOOP) || cli_given(options, CLI_COUNT),
-		.lock = PTHREAD_MUTEX_INITIALIZER,
-		.supply = { .counter_path = cli_text(options, CLI_COUNTER),
-			    .rehearsal = cli_given(options, CLI_DRY_RUN) },
+	struct cli_run run = {
+		.runner = { .hooks = &hooks,
+			    .context = &call->report->context,
+			    .counter_path = cli_text(options, CLI_COUNTER),
+			    .values_path = cli_text(options, CLI_VALUES),
+			    .log_path = cli_text(options, CLI_LOG),
+			    .dry_run = cli_is_dry_run(call),
+			    .loops =
+				    cli_given(options, CLI_LOOP) || cli_given(options, CLI_COUNT) },
+		.call = call,
+		.chip_name = cli_text(options, CLI_CHIP),
+		.units = call->report->as_json ? json_array() : NULL,
+		.display_lock = PTHREAD_MUTEX_INITIALIZER,
 	};
-	bool passed = read_count(&line, cli_text(options, CLI_COUNT), error) &&
-		      cli_job_load(&line.job, call, error) &&
-		      cli_line_find_stations(&line, error) && cli_line_preflight(&line, error) &&
-		      work(&line, error);
+	bool passed = check_and_run(&run, error);
 
-	free_line(&line);
+	for (size_t i = 0; i < run.runner.station_count; i++) {
+		cli_report_free(&run.stations[i].report);
+		json_decref(run.stations[i].steps);
+		free(run.stations[i].output);
+	}
+	free(run.stations);
+	json_decref(run.units);
+	cli_steps_free(&run);
+	nor_runner_free(&run.runner);
 	return passed;
 }
 
@@ -92,7 +133,7 @@ const struct cli_command cli_run_commands[] = {
 			   CLI_SET(CLI_ALL_ADAPTERS) | CLI_SET(CLI_LOOP) | CLI_SET(CLI_COUNT) |
 			   CLI_SET(CLI_PERMANENT),
 		.needs = CLI_NEEDS_NOTHING,
-		.run = run,
+		.run = run_job,
 	},
 	{ 0 },
 };

@@ -1,7 +1,5 @@
 #include "core/protect/secid.h"
 
-#include <stdlib.h>
-
 #include "base/buffer.h"
 #include "cli/describe.h"
 #include "cli/images.h"
@@ -13,8 +11,9 @@
 static void report_secid(const struct cli_call *call, const struct nor_secid *secid)
 {
 	cli_set(call->report, "secid",
-		json_pack("{s:o, s:i, s:b, s:I}", "factory_id", cli_json_factory_id(call->device),
-			  "user_size", secid->user_size, "locked", secid->locked, "bytes_used",
+		json_pack("{s:o, s:i, s:b, s:I}", "factory_id",
+			  nor_json_known(cli_describe_factory_id(call->device).text), "user_size",
+			  secid->user_size, "locked", secid->locked, "bytes_used",
 			  (json_int_t)bytes_count_other(secid->user, secid->user_size, 0xff)));
 }
 
@@ -30,7 +29,7 @@ static bool read_secid(const struct cli_call *call, struct nor_secid *secid,
 static bool check_present(const struct cli_call *call, const struct nor_chip *chip,
 			  struct nor_error *error)
 {
-	return nor_secid_check(chip, call->one_way_step != NULL, error);
+	return nor_secid_check(chip, call->command->one_way_step != NULL, error);
 }
 
 static bool check_lockable(const struct cli_call *call, const struct nor_chip *chip,
@@ -61,18 +60,17 @@ static bool run_show(const struct cli_call *call, struct nor_error *error)
 	if (!read_secid(call, &secid, error))
 		return false;
 
-	json_t *factory_id = cli_json_factory_id(call->device);
+	const struct cli_phrase factory_id = cli_describe_factory_id(call->device);
 	bool may_hold_keys = call->unit && call->unit->values;
 
 	cli_print(call->report, "factory id  %s\nuser area   %u bytes, %s, %s\n",
-		  json_is_string(factory_id) ? json_string_value(factory_id) : "none",
-		  secid.user_size, secid.locked ? "locked" : "not locked",
+		  factory_id.text[0] ? factory_id.text : "none", secid.user_size,
+		  secid.locked ? "locked" : "not locked",
 		  bytes_all_equal(secid.user, secid.user_size, 0xff) ? "blank"
 		  : may_hold_keys				     ? "not blank"
 				  : "with these lines not all FF:");
 	if (!may_hold_keys)
 		print_user_area(call->report, &secid);
-	json_decref(factory_id);
 	return true;
 }
 
@@ -98,7 +96,7 @@ static bool check_within(const struct cli_range *range, uint16_t user_size, stru
 
 static bool run_read(const struct cli_call *call, struct nor_error *error)
 {
-	const struct cli_path path = cli_call_path(call, call->arguments[0]);
+	const struct nor_path path = cli_call_path(call, call->arguments[0]);
 	const struct cli_range *range = call->prepared;
 	struct nor_save_options options = { 0 };
 	struct nor_secid secid;
@@ -124,12 +122,6 @@ static bool run_read(const struct cli_call *call, struct nor_error *error)
 	return true;
 }
 
-static bool prepare_write(struct cli_call *call, struct nor_error *error)
-{
-	call->one_way_step = "programming the security ID";
-	return cli_prepare_images(call, error);
-}
-
 /* The files' own errors would speak of the chip, and offer a --base for it. */
 static const struct nor_image *fit(const struct cli_call *call, uint16_t user_size,
 				   struct nor_file_warnings *warnings, struct nor_error *error)
@@ -142,7 +134,8 @@ static const struct nor_image *fit(const struct cli_call *call, uint16_t user_si
 static bool check_write(const struct cli_call *call, const struct nor_chip *chip,
 			struct nor_error *error)
 {
-	const struct nor_compose_options *asked = &cli_images_of(call)->composition.options;
+	const struct cli_images *images = call->prepared;
+	const struct nor_compose_options *asked = &images->composition.options;
 	const struct cli_range range = { .offset = asked->offset, .length = asked->length };
 
 	return check_present(call, chip, error) &&
@@ -174,18 +167,11 @@ static bool run_write(const struct cli_call *call, struct nor_error *error)
 	if (!written)
 		return false;
 	report_secid(call, &secid);
-	cli_set(call->report, "bytes_programmed", json_integer(dry_run ? 0 : (json_int_t)changed));
+	cli_set_number(call->report, "bytes_programmed", dry_run ? 0 : changed);
 	snprintf(outcome, sizeof(outcome),
 		 "the user area holds the data, with %zu byte%s newly programmed", changed,
 		 cli_plural(changed));
 	cli_conclude(call, outcome);
-	return true;
-}
-
-static bool prepare_lock(struct cli_call *call, struct nor_error *error)
-{
-	(void)error;
-	call->one_way_step = "locking the security ID";
 	return true;
 }
 
@@ -207,7 +193,6 @@ const struct cli_command cli_secid_commands[] = {
 		.summary = "show the factory ID and the user area",
 		.example = "norprog secid show",
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
 		.check = check_present,
 		.run = run_show,
 	},
@@ -221,19 +206,17 @@ const struct cli_command cli_secid_commands[] = {
 		.example = "norprog secid read user.bin",
 		.options = CLI_RANGE_OPTIONS | CLI_SET(CLI_FORMAT) | CLI_SET(CLI_SWAP),
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
 		.saves_argument = true,
 		.prepare = prepare_read,
 		.check = check_present,
 		.run = run_read,
-		.release = free,
 	},
 	{
 		.name = "secid write",
 		.arguments = "FILE[@OFFSET]...",
 		.min_arguments = 1,
 		.max_arguments = CLI_ANY_NUMBER,
-		.summary = "program the user area, for good",
+		.summary = "permanently program the user area",
 		.description =
 			"Offsets count from the start of the user area. What is already there is\n"
 			"accepted; a 0 bit cannot become 1. It does not lock the area.",
@@ -242,20 +225,20 @@ const struct cli_command cli_secid_commands[] = {
 			   CLI_SET(CLI_SWAP) | CLI_SET(CLI_SHA256) | CLI_SET(CLI_STAMP) |
 			   CLI_SET(CLI_PERMANENT),
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
-		.prepare = prepare_write,
+		.takes_images = true,
+		.one_way_step = "programming the security ID",
+		.prepare = cli_prepare_images,
 		.check = check_write,
 		.run = run_write,
 		.release = cli_release_images,
 	},
 	{
 		.name = "secid lock",
-		.summary = "lock the user area, for good",
+		.summary = "permanently lock the user area",
 		.example = "norprog secid lock --permanent",
 		.options = CLI_SET(CLI_PERMANENT),
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
-		.prepare = prepare_lock,
+		.one_way_step = "locking the security ID",
 		.check = check_lockable,
 		.run = run_lock,
 	},

@@ -3,12 +3,6 @@
 #include "cli/command.h"
 #include "cli/describe.h"
 
-static const char *const result_names[] = {
-	[NOR_CHECK_PASSED] = "passed",
-	[NOR_CHECK_FAILED] = "failed",
-	[NOR_CHECK_SKIPPED] = "skipped",
-};
-
 static json_t *json_fault(const struct line_fault *fault)
 {
 	static const char *const kind_names[] = {
@@ -20,7 +14,7 @@ static json_t *json_fault(const struct line_fault *fault)
 
 	for (unsigned line = 0; line < LINE_COUNT; line++)
 		if (fault->lines & LINE_BIT(line))
-			lines = cli_json_append(lines, json_string(line_name(line).text));
+			lines = nor_json_append(lines, json_string(line_name(line).text));
 	return json_pack("{s:s, s:o, s:o, s:s}", "kind", kind_names[fault->kind], "lines", lines,
 			 "level",
 			 has_level ? json_integer(fault->kind == LINE_STUCK_HIGH) : json_null(),
@@ -29,6 +23,11 @@ static json_t *json_fault(const struct line_fault *fault)
 
 static void report_checks(struct cli_report *report, const struct nor_findings *findings)
 {
+	static const char *const result_names[] = {
+		[NOR_CHECK_PASSED] = "passed",
+		[NOR_CHECK_FAILED] = "failed",
+		[NOR_CHECK_SKIPPED] = "skipped",
+	};
 	json_t *checks = json_array();
 
 	for (size_t i = 0; i < findings->check_count; i++) {
@@ -38,8 +37,8 @@ static void report_checks(struct cli_report *report, const struct nor_findings *
 
 		cli_print(report, "%-8s %-8s %s\n", name, result, detail);
 		checks =
-			cli_json_append(checks, json_pack("{s:s, s:s, s:o}", "name", name, "result",
-							  result, "detail", cli_json_text(detail)));
+			nor_json_append(checks, json_pack("{s:s, s:s, s:o}", "name", name, "result",
+							  result, "detail", nor_json_text(detail)));
 	}
 	cli_set(report, "checks", checks);
 }
@@ -52,18 +51,18 @@ static void report_lists(struct cli_report *report, const struct nor_findings *f
 	json_t *erased = json_array();
 
 	for (size_t i = 0; i < findings->faults.count; i++)
-		faults = cli_json_append(faults, json_fault(&findings->faults.items[i]));
+		faults = nor_json_append(faults, json_fault(&findings->faults.items[i]));
 	for (size_t i = 0; i < findings->erased_count; i++) {
 		cli_print(report, "%-17s %s\n",
 			  i	    ? ""
 			  : dry_run ? "would overwrite"
 				    : "overwrote",
 			  nor_range_format(findings->erased[i]).text);
-		erased = cli_json_append(erased, cli_json_range(findings->erased[i]));
+		erased = nor_json_append(erased, cli_json_range(findings->erased[i]));
 	}
 	for (size_t i = 0; i < findings->unproved_count; i++) {
 		cli_print(report, "%-17s %s\n", i ? "" : "not proved", findings->unproved[i].text);
-		unproved = cli_json_append(unproved, json_string(findings->unproved[i].text));
+		unproved = nor_json_append(unproved, json_string(findings->unproved[i].text));
 	}
 	cli_set(report, "faults", faults);
 	cli_set(report, "unproved", unproved);
@@ -91,7 +90,7 @@ static bool run(const struct cli_call *call, struct nor_error *error)
 	if (device.chip.name[0])
 		cli_set(report, "chip", cli_json_chip(&device.chip));
 	if (passed)
-		cli_set(report, "clock_hz", json_integer(device.clock_hz));
+		cli_set_number(report, "clock_hz", device.clock_hz);
 	cli_set(report, "chip_changed", json_boolean(nor_device_has_changed(&device)));
 	report_checks(report, &findings);
 	report_lists(report, &findings, options.dry_run);

@@ -1,5 +1,4 @@
 #include "cli/tables/source.h"
-#include "cli/tables/trees.h"
 
 static const char *decode(const struct byte_buffer *table, const struct nor_chip *chip,
 			  struct cli_node root, struct nor_table_warnings *warnings)
@@ -9,7 +8,7 @@ static const char *decode(const struct byte_buffer *table, const struct nor_chip
 
 	if (problem)
 		return problem;
-	/* Microchip's table names its part, so even a file can be held against a row. */
+	/* Microchip's table names its part, so even a file can be compared with a row. */
 	if (!chip)
 		chip = nor_chip_by_id(NOR_BUS_SERIAL, &sfdp.microchip.id);
 	if (chip)

@@ -29,7 +29,7 @@ static void report_recipe(struct cli_report *report, struct sim *sim)
 	cli_set(report, "recipe",
 		json_pack("{s:s, s:I, s:s, s:s, s:o, s:I, s:s}", "chip", recipe->chip, "size",
 			  (json_int_t)sim_array_size(sim), "adapter", recipe->adapter, "board",
-			  recipe->board, "traits", cli_json_text(recipe->traits), "table_size",
+			  recipe->board, "traits", nor_json_text(recipe->traits), "table_size",
 			  (json_int_t)recipe->table_length, "seed", seed));
 }
 
@@ -64,22 +64,6 @@ static bool parse_traits(const struct cli_call *call, char traits[SIM_MAX_TRAITS
 	return true;
 }
 
-static bool build(const struct cli_call *call, struct cli_socket *socket, struct sim_recipe recipe,
-		  struct nor_error *error)
-{
-	const struct cli_socket_plan *plan = &socket->plan;
-	struct stat status;
-
-	if (lstat(plan->sim_path, &status) == 0)
-		return nor_fail(error, NOR_ERR_FILE, "remove it first, or choose another name",
-				"%s exists already", plan->sim_path);
-	if (!cli_is_dry_run(call))
-		return cli_socket_build_sim(socket, recipe, error);
-	cli_socket_fill_recipe(plan, &recipe);
-	socket->sim = sim_new(&recipe, error);
-	return socket->sim != NULL;
-}
-
 static bool run_new(const struct cli_call *call, struct nor_error *error)
 {
 	const char *table_path = cli_text(call->options, CLI_FROM);
@@ -87,6 +71,8 @@ static bool run_new(const struct cli_call *call, struct nor_error *error)
 	struct sim_recipe recipe = { .traits = traits };
 	struct byte_buffer table = { 0 };
 	struct cli_socket socket = { 0 };
+	struct stat status;
+	bool built = false;
 
 	if (!cli_socket_plan(&socket.plan, call->options, 0, error) ||
 	    !parse_traits(call, traits, &recipe.seed, error) ||
@@ -94,13 +80,15 @@ static bool run_new(const struct cli_call *call, struct nor_error *error)
 		return false;
 	recipe.table = table.data;
 	recipe.table_length = table.length;
-
-	bool built = (!table_path || table.length ||
-		      nor_fail(error, NOR_ERR_FILE,
-			       "give a table as `sfdp --raw` or `cfi --raw` saves it",
-			       "%s is empty", nor_input_name(table_path))) &&
-		     build(call, &socket, recipe, error);
-
+	if (table_path && !table.length)
+		nor_fail(error, NOR_ERR_FILE,
+			 "give a table as `sfdp --raw` or `cfi --raw` saves it", "%s is empty",
+			 nor_input_name(table_path));
+	else if (lstat(socket.plan.sim_path, &status) == 0)
+		nor_fail(error, NOR_ERR_FILE, "remove it first, or choose another name",
+			 "%s exists already", socket.plan.sim_path);
+	else
+		built = cli_socket_build_sim(&socket, recipe, cli_is_dry_run(call), error);
 	byte_buffer_free(&table);
 	if (!socket.sim)
 		return false;
@@ -125,7 +113,7 @@ static void report_settings(struct cli_report *report, const struct sim *sim)
 	json_t *settings = json_object();
 
 	for (size_t i = 0; sim_setting(sim, i, &setting); i++)
-		if (json_object_set_new(settings, setting.key, cli_json_text(setting.value)) != 0)
+		if (json_object_set_new(settings, setting.key, nor_json_text(setting.value)) != 0)
 			report->out_of_memory = true;
 	cli_set(report, "settings", settings);
 }
@@ -145,7 +133,7 @@ static void show_last_run(struct cli_report *report, const struct sim *sim)
 		  run.usb_transfers, seconds, run.violation_count, cli_plural(run.violation_count));
 	for (size_t i = 0; i < MIN(run.violation_count, SIM_KEPT_VIOLATIONS); i++) {
 		cli_print(report, "  %s\n", run.violations[i]);
-		texts = cli_json_append(texts, cli_json_text(run.violations[i]));
+		texts = nor_json_append(texts, nor_json_text(run.violations[i]));
 	}
 	cli_set(report, "last_run",
 		json_pack("{s:f, s:I, s:I, s:o}", "bench_seconds", seconds, "usb_transfers",
@@ -232,7 +220,7 @@ static bool run_load(const struct cli_call *call, struct nor_error *error)
 	if (changes)
 		memcpy(sim_array(call->socket->sim, &size), contents.data, contents.length);
 	cli_set(call->report, "chip_changed", json_boolean(changes));
-	cli_set(call->report, "size", json_integer((json_int_t)contents.length));
+	cli_set_number(call->report, "size", contents.length);
 	cli_confirm(call->report, "%s %s into the simulator's chip",
 		    cli_is_dry_run(call) ? "would load" : "loaded",
 		    number_format_size(contents.length).text);
@@ -256,7 +244,7 @@ static bool run_dump(const struct cli_call *call, struct nor_error *error)
 	    (!cli_is_dry_run(call) &&
 	     !nor_image_save_bytes(path, 0, cells, size, &raw_binary, error)))
 		return false;
-	cli_set(call->report, "size", json_integer((json_int_t)size));
+	cli_set_number(call->report, "size", size);
 	if (strcmp(path, "-") != 0)
 		cli_confirm(call->report, "%s %s into %s",
 			    cli_is_dry_run(call) ? "would dump" : "dumped",
@@ -271,11 +259,10 @@ const struct cli_command cli_sim_commands[] = {
 		.max_arguments = CLI_ANY_NUMBER,
 		.summary = "build a simulator",
 		.description =
-			"Builds the simulator in the --sim FILE, which must not exist, from -c, "
-			"-a\n"
-			"and -b. The chips generic-spi, generic-amd and generic-intel take their\n"
-			"geometry as traits, and --from gives them an SFDP or CFI table to\n"
-			"serve. seed=N fixes the factory ID and every random fault.",
+			"Builds the simulator in the --sim FILE, which must not exist, from -c,\n"
+			"-a and -b. The chips generic-spi, generic-amd and generic-intel take\n"
+			"their geometry as traits, and --from gives them an SFDP or CFI table.\n"
+			"seed=N fixes the factory ID and every random fault.",
 		.example = "norprog --sim desk.sim -c SST26WF016B -a ft4222h sim new\n"
 			   "norprog --sim big.sim -c generic-spi sim new size=32M seed=1",
 		.options = CLI_SET(CLI_FROM),
@@ -309,7 +296,7 @@ const struct cli_command cli_sim_commands[] = {
 		.name = "sim power-cycle",
 		.summary = "turn a simulator's power off and on",
 		.description =
-			"Volatile locks and modes are lost, and a write in progress is torn.",
+			"Volatile locks and modes are lost; a write in progress stays half done.",
 		.example = "norprog --sim desk.sim sim power-cycle",
 		.needs = CLI_NEEDS_HOST,
 		.prepare = require_sim,
@@ -331,8 +318,8 @@ const struct cli_command cli_sim_commands[] = {
 		.max_arguments = 1,
 		.summary = "copy a file straight into a simulator's chip",
 		.description =
-			"FILE's bytes go in as they are, from address 0, past the pins and any\n"
-			"locks. The cells beyond its end stay as they were.",
+			"FILE's bytes go in as they are, from address 0, bypassing the pins and\n"
+			"any locks. The cells beyond its end stay as they were.",
 		.example = "norprog --sim desk.sim sim load old-firmware.bin",
 		.needs = CLI_NEEDS_HOST,
 		.prepare = require_sim,
@@ -344,7 +331,7 @@ const struct cli_command cli_sim_commands[] = {
 		.min_arguments = 1,
 		.max_arguments = 1,
 		.summary = "copy a simulator's chip straight into a file",
-		.description = "Saves the cells as raw binary, past the pins and any locks.",
+		.description = "Saves the cells as raw binary, bypassing the pins and any locks.",
 		.example = "norprog --sim desk.sim sim dump cells.bin",
 		.needs = CLI_NEEDS_HOST,
 		.prepare = prepare_dump,

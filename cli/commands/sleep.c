@@ -29,7 +29,6 @@ const struct cli_command cli_sleep_commands[] = {
 			"end.",
 		.example = "norprog sleep",
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
 		.check = check,
 		.run = run,
 	},

@@ -12,7 +12,7 @@ static bool run(const struct cli_call *call, struct nor_error *error)
 
 	cli_report_difference(call->report, "mismatch", &difference);
 	if (image)
-		cli_set(call->report, "size", json_integer((json_int_t)nor_image_size(image)));
+		cli_set_number(call->report, "size", nor_image_size(image));
 	if (same)
 		cli_confirm(call->report, "verified %s",
 			    number_format_size(nor_image_size(image)).text);
@@ -34,7 +34,7 @@ const struct cli_command cli_verify_commands[] = {
 		.options = CLI_RANGE_OPTIONS | CLI_IMAGE_OPTIONS | CLI_SET(CLI_ERASE_ALL) |
 			   CLI_SET(CLI_SHA256) | CLI_SET(CLI_STAMP),
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
+		.takes_images = true,
 		.prepare = cli_prepare_images,
 		.check = cli_check_images,
 		.run = run,

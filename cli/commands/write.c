@@ -2,6 +2,25 @@
 #include "cli/outcome.h"
 #include "core/engine/checks.h"
 
+bool cli_write_image(const struct cli_call *call, const struct nor_image *image,
+		     struct nor_error *error)
+{
+	const char *rescue = cli_text(call->options, CLI_RESCUE);
+	const struct nor_path rescue_path = cli_call_path(call, rescue ? rescue : "");
+	bool none = rescue && strcmp(rescue, "none") == 0;
+	const struct nor_write_options options = {
+		.dry_run = cli_is_dry_run(call),
+		.rescue_file = rescue && !none ? rescue_path.text : NULL,
+		.no_rescue = none,
+	};
+	struct nor_write_result result = { 0 };
+	bool written = nor_write(call->device, image, &options, &result, error);
+
+	cli_report_write(call, nor_image_size(image), written, &result);
+	nor_write_result_free(&result);
+	return written;
+}
+
 static bool check(const struct cli_call *call, const struct nor_chip *chip, struct nor_error *error)
 {
 	return cli_check_images(call, chip, error) && nor_check_writable(chip, error);
@@ -27,14 +46,15 @@ const struct cli_command cli_write_commands[] = {
 		.description =
 			"Takes raw binary, Intel HEX, S-records and ELF, gzipped or not; - is\n"
 			"standard input. Every other byte of the chip stays as it was, and what\n"
-			"already matches is skipped. Volatile locks are lifted for the job and\n"
+			"already matches is skipped. Volatile locks are removed for the write and\n"
 			"then put back.",
 		.example = "norprog write firmware.bin\n"
 			   "norprog write boot.bin@0 app.hex cal.bin@0x1F0000",
 		.options = CLI_RANGE_OPTIONS | CLI_IMAGE_OPTIONS | CLI_SET(CLI_ERASE_ALL) |
 			   CLI_SET(CLI_SHA256) | CLI_SET(CLI_STAMP) | CLI_SET(CLI_RESCUE),
 		.needs = CLI_NEEDS_DEVICE,
-		.in_jobs = true,
+		.effect = NOR_CHANGES_CONTENTS,
+		.takes_images = true,
 		.prepare = cli_prepare_images,
 		.check = check,
 		.run = run,

@@ -1,9 +1,12 @@
-#include "cli/production/display.h"
-
+/*
+ * What the people at a production line see: a line of text for each unit, and under those, on a
+ * terminal, a live row for each socket.
+ */
 #include <inttypes.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/ioctl.h>
+
+#include "base/format.h"
+#include "cli/production/run.h"
 
 #define WIDEST_NAME 32
 #define BAR_CELLS 12
@@ -12,31 +15,53 @@
 
 #define ERASE_BELOW "\033[J"
 #define ERASE_RIGHT "\033[K"
-/* A row that wrapped would spoil the count of lines to go back up. */
+/* A row that wrapped would break the count of lines to go back up. */
 #define WRAP_OFF "\033[?7l"
 #define WRAP_ON "\033[?7h"
 
-static size_t rows_that_fit(const struct cli_display *display)
+/* A prompt stands beside the state before it, so a verdict stays until there is a new state. */
+static const struct {
+	const char *state, *prompt, *note;
+} views[] = {
+	[NOR_STATION_PROBING] = { .state = "probing" },
+	[NOR_STATION_WORKING] = { .state = "working" },
+	[NOR_STATION_FINISHED] = { .state = "FAIL" },
+	[NOR_STATION_LOOP_BEGUN] = { .state = "ready" },
+	[NOR_STATION_AWAITS_CHIP] = { .prompt = "insert a chip" },
+	[NOR_STATION_AWAITS_REMOVAL] = { .prompt = "remove the chip" },
+	[NOR_STATION_EMPTIED] = { .state = "ready" },
+	[NOR_STATION_SAME_CHIP] = { .state = "same chip",
+				    .note = "this is the chip that has just passed; left as it "
+					    "is" },
+	[NOR_STATION_NO_OPERATOR] = { .note = "nobody on the simulator brings another chip; "
+					      "--count N or `sim set operator=N` rehearses a "
+					      "loop" },
+	[NOR_STATION_ADAPTER_LOST] = { .prompt = "adapter lost" },
+	[NOR_STATION_STOPPED] = { .state = "STOPPED" },
+};
+
+static size_t rows_that_fit(size_t count)
 {
 	struct winsize size;
 
 	if (ioctl(fileno(stderr), TIOCGWINSZ, &size) != 0 || size.ws_row < 2)
-		return display->row_count;
-	return MIN(display->row_count, size.ws_row - 1U);
+		return count;
+	return MIN(count, size.ws_row - 1U);
 }
 
-static void put_name(const struct cli_display *display, FILE *stream, const char *name)
+static void put_name(const struct cli_station *station, FILE *stream)
 {
 	int columns = 0;
 
-	for (const char *at = name; *at; at++)
+	for (const char *at = station->name; *at; at++)
 		columns += (*at & 0xc0) != 0x80;
-	cli_put_safely(stream, name, "\\n");
-	fprintf(stream, "%*s", MAX(display->name_width - columns, 0), "");
+	cli_put_safely(stream, station->name, "\\n");
+	fprintf(stream, "%*s", MAX(station->run->name_width - columns, 0), "");
 }
 
-static void draw_row(const struct cli_display *display, const struct cli_row *row)
+static void draw_row(const struct cli_station *station)
 {
+	const struct cli_row *row = &station->row;
 	char doing[64];
 	char state[16];
 	char rest[256];
@@ -49,141 +74,111 @@ static void draw_row(const struct cli_display *display, const struct cli_row *ro
 	else
 		snprintf(doing, sizeof(doing), "%s", row->prompt);
 
-	int room = (int)cli_terminal_columns(stderr) - display->name_width - 2 - (int)strlen(state);
+	int room =
+		(int)(cli_terminal_columns(stderr) - strlen(state)) - station->run->name_width - 2;
 
 	snprintf(rest, (size_t)MIN(MAX(room, 1), (int)sizeof(rest)),
 		 " %-19s  %" PRIu64 " passed, %" PRIu64 " failed  %s", doing, row->passed,
 		 row->failed, row->unit);
 	fputs(WRAP_OFF ERASE_RIGHT, stderr);
-	put_name(display, stderr, row->name);
+	put_name(station, stderr);
 	fputs("  ", stderr);
 	cli_put_coloured(stderr, row->colour, state);
 	cli_put_safely(stderr, rest, "\\n");
 	fputs(WRAP_ON "\n", stderr);
 }
 
-static void go_to_top(struct cli_display *display)
+static void go_to_top(struct cli_run *run, const char *then)
 {
-	if (display->rows_drawn)
-		fprintf(stderr, "\r\033[%zuA", display->rows_drawn);
-	display->rows_drawn = 0;
+	if (run->rows_drawn)
+		fprintf(stderr, "\r\033[%zuA%s", run->rows_drawn, then);
+	run->rows_drawn = 0;
 }
 
-static void draw(struct cli_display *display)
+static void draw(struct cli_run *run)
 {
-	if (!display->is_live)
+	if (!run->is_live)
 		return;
-	go_to_top(display);
-	for (size_t count = rows_that_fit(display); display->rows_drawn < count;)
-		draw_row(display, &display->rows[display->rows_drawn++]);
+	go_to_top(run, "");
+	for (size_t count = rows_that_fit(run->runner.station_count); run->rows_drawn < count;)
+		draw_row(&run->stations[run->rows_drawn++]);
 	fflush(stderr);
 }
 
-static void erase(struct cli_display *display)
+static void erase(struct cli_run *run)
 {
-	if (!display->rows_drawn)
-		return;
-	go_to_top(display);
-	fputs(ERASE_BELOW, stderr);
+	go_to_top(run, ERASE_BELOW);
 	fflush(stderr);
 }
 
-void cli_display_begin(struct cli_display *display)
+static void set_state(struct cli_row *row, const char *state, int percent)
 {
-	struct cli_row *rows = display->rows;
-
-	pthread_mutex_init(&display->lock, NULL);
-	display->is_live = !display->is_solo && display->report->progress.enabled;
-	for (size_t i = 0; i < display->row_count; i++) {
-		rows[i] = (struct cli_row){
-			.name = rows[i].name, .state = "opening", .percent = -1, .prompt = ""
-		};
-		display->name_width =
-			MAX(display->name_width, (int)strnlen(rows[i].name, WIDEST_NAME));
-	}
-	draw(display);
+	row->colour = CLI_PLAIN;
+	row->state = state;
+	row->percent = percent;
+	row->prompt = "";
 }
 
-void cli_display_end(struct cli_display *display)
+static void name_unit(struct cli_row *row, const struct nor_unit_record *record)
 {
-	erase(display);
-	pthread_mutex_destroy(&display->lock);
-	free(display->rows);
-	display->rows = NULL;
+	struct number_text digits;
+	const char *serial = record ? nor_unit_record_serial(record, &digits) : "";
+
+	snprintf(row->unit, sizeof(row->unit), "%s%.64s", *serial ? "serial " : "", serial);
+	if (record && record->unit.values)
+		format_append(row->unit, sizeof(row->unit), "%srow %zu", *serial ? ", " : "",
+			      record->unit.row + 1);
 }
 
-void cli_display_activity(struct cli_display *display, size_t index, const char *unit,
-			  const char *state, int percent)
+static void print_verdict(const struct cli_station *station, const struct nor_unit_record *record)
 {
-	struct cli_row *row = &display->rows[index];
-
-	pthread_mutex_lock(&display->lock);
-	if (unit || row->state != state || row->percent != percent) {
-		if (unit)
-			snprintf(row->unit, sizeof(row->unit), "%s", unit);
-		row->colour = CLI_PLAIN;
-		row->state = state;
-		row->percent = percent;
-		row->prompt = "";
-		draw(display);
-	}
-	pthread_mutex_unlock(&display->lock);
-}
-
-void cli_display_prompt(struct cli_display *display, size_t index, const char *prompt)
-{
-	pthread_mutex_lock(&display->lock);
-	display->rows[index].prompt = prompt;
-	draw(display);
-	pthread_mutex_unlock(&display->lock);
-}
-
-static void print_verdict(const struct cli_display *display, const struct cli_row *row,
-			  double seconds, const struct nor_error *error)
-{
-	FILE *out = display->report->out;
+	struct cli_report *report = station->run->call->report;
+	const struct cli_row *row = &station->row;
+	FILE *out = report->out;
 
 	cli_put_coloured(out, row->colour, row->state);
 	fputs("  ", out);
-	put_name(display, out, row->name);
+	put_name(station, out);
 	fputs(row->unit[0] ? "  " : "", out);
 	cli_put_safely(out, row->unit, "\\n");
-	fprintf(out, "  %.2f s", seconds);
+	fprintf(out, "  %.2f s", record->duration_seconds);
 	/* A lone unit's error is the run's, and follows. */
-	if (error && !display->is_solo) {
+	if (!record->passed && !nor_runner_has_one_unit(&station->run->runner)) {
 		fputs("  ", out);
-		cli_put_safely(out, error->message, "\\n");
+		cli_put_safely(out, record->error.message, "\\n");
 	}
 	fputc('\n', out);
+	cli_print_indented(report, "      ", station->output ? station->output : "");
+	fflush(out);
 }
 
-void cli_display_verdict(struct cli_display *display, size_t index, const char *unit,
-			 double seconds, const struct nor_error *error, const char *output)
+static void show_verdict(struct cli_station *station, const struct nor_unit_record *record)
 {
-	struct cli_report *report = display->report;
-	struct cli_row *row = &display->rows[index];
+	struct cli_run *run = station->run;
+	struct cli_row *row = &station->row;
+	FILE *out = station->report.out;
+	bool holds_back = out && out != stdout;
 
-	pthread_mutex_lock(&display->lock);
-	snprintf(row->unit, sizeof(row->unit), "%s", unit);
-	row->state = error ? "FAIL" : display->is_dry_run ? "DRY RUN" : "PASS";
-	row->colour = error ? CLI_RED : display->is_dry_run ? CLI_YELLOW : CLI_GREEN;
-	row->percent = -1;
-	row->prompt = "";
-	++*(error ? &row->failed : &row->passed);
-	if (report->out && (error || report->shown >= NOR_NOTE)) {
-		erase(display);
-		print_verdict(display, row, seconds, error);
-		cli_print_indented(report, "      ", output ? output : "");
-		fflush(report->out);
+	if (record->passed)
+		row->state = run->runner.dry_run ? "DRY RUN" : "PASS";
+	row->colour = !record->passed ? CLI_RED : run->runner.dry_run ? CLI_YELLOW : CLI_GREEN;
+	++*(record->passed ? &row->passed : &row->failed);
+	if (holds_back)
+		fputc('\0', out);
+	if (out)
+		fflush(out);
+	if (out && (!record->passed || run->call->report->shown >= NOR_NOTE)) {
+		erase(run);
+		print_verdict(station, record);
 	}
-	draw(display);
-	pthread_mutex_unlock(&display->lock);
+	if (holds_back)
+		(void)fseek(out, 0, SEEK_SET);
 }
 
 /* Whichever socket it first came from. */
 static bool was_said(const json_t *warnings, const char *text)
 {
-	json_t *clean = cli_json_text(text);
+	json_t *clean = nor_json_text(text);
 	size_t length = json_string_length(clean);
 	bool said = false;
 
@@ -198,22 +193,113 @@ static bool was_said(const json_t *warnings, const char *text)
 	return said;
 }
 
-void cli_display_message(struct cli_display *display, size_t index, enum nor_level level,
-			 const char *text)
+/* A warning is shown, and kept in the report, only the first time that it comes. */
+static void say(struct cli_station *station, enum nor_level level, const char *text)
 {
-	struct cli_report *report = display->report;
-	bool is_gang = display->row_count > 1;
+	struct cli_run *run = station->run;
+	struct cli_report *report = run->call->report;
+	bool is_gang = run->runner.station_count > 1;
 
 	if (level > report->shown)
 		return;
-	pthread_mutex_lock(&display->lock);
+	pthread_mutex_lock(&run->display_lock);
 	if (level != NOR_WARNING || !was_said(report->warnings, text)) {
-		erase(display);
-		nor_say(&report->context, level, "%s%s%s", is_gang ? display->rows[index].name : "",
+		erase(run);
+		nor_say(&report->context, level, "%s%s%s", is_gang ? station->name : "",
 			is_gang ? ": " : "", text);
 		if (json_array_size(report->warnings) > MOST_WARNINGS_KEPT)
 			json_array_remove(report->warnings, MOST_WARNINGS_KEPT / 2);
-		draw(display);
+		draw(run);
 	}
-	pthread_mutex_unlock(&display->lock);
+	pthread_mutex_unlock(&run->display_lock);
+}
+
+void cli_display_event(struct cli_station *station, enum nor_station_event event,
+		       const struct nor_unit_record *record)
+{
+	struct cli_run *run = station->run;
+
+	pthread_mutex_lock(&run->display_lock);
+	if (views[event].state) {
+		set_state(&station->row, views[event].state, -1);
+		name_unit(&station->row, record);
+	}
+	if (views[event].prompt)
+		station->row.prompt = views[event].prompt;
+	if (event == NOR_STATION_FINISHED)
+		show_verdict(station, record);
+	draw(run);
+	pthread_mutex_unlock(&run->display_lock);
+	if (views[event].note)
+		say(station, NOR_NOTE, views[event].note);
+	if (event == NOR_STATION_LOOP_BEGUN && !run->is_live && !station->socket.sim)
+		say(station, NOR_NOTE, "waiting for chips; Ctrl-C ends the run");
+}
+
+static void on_message(void *user, enum nor_level level, const char *text)
+{
+	struct cli_station *station = CONTAINER_OF(user, struct cli_station, report);
+
+	cli_progress_clear(&station->report.progress);
+	/* Notes that suit one unit would hide the verdicts of many. */
+	if (level == NOR_NOTE && !nor_runner_has_one_unit(&station->run->runner))
+		level = NOR_DETAIL;
+	say(station, level, text);
+}
+
+static void on_progress(void *user, const char *activity, uint64_t done, uint64_t total)
+{
+	struct cli_station *station = CONTAINER_OF(user, struct cli_station, report);
+
+	if (!station->run->is_live || !total)
+		return;
+
+	int percent = (int)(MIN(done, total) * 100 / total);
+
+	pthread_mutex_lock(&station->run->display_lock);
+	if (station->row.state != activity || station->row.percent != percent) {
+		set_state(&station->row, activity, percent);
+		draw(station->run);
+	}
+	pthread_mutex_unlock(&station->run->display_lock);
+}
+
+static bool begin_report(struct cli_station *station, struct nor_error *error)
+{
+	struct cli_report *report = &station->report;
+
+	if (!cli_report_init(report, station->run->call->options, error))
+		return false;
+	report->context.message = on_message;
+	/* Logs and results are passed around, and a stamp may be a key. */
+	report->context.bytes_are_secret = true;
+	/* The steps of a lone unit show what they would outside a job. */
+	if (nor_runner_has_one_unit(&station->run->runner))
+		return true;
+	report->context.progress = on_progress;
+	report->shown = NOR_WARNING;
+	if (report->out)
+		report->out = open_memstream(&station->output, &station->output_length);
+	return report->out || report->as_json || nor_fail_memory(error);
+}
+
+bool cli_display_begin(struct cli_run *run, struct nor_error *error)
+{
+	for (size_t i = 0; i < run->runner.station_count; i++) {
+		struct cli_station *station = &run->stations[i];
+
+		if (!begin_report(station, error))
+			return false;
+		set_state(&station->row, "opening", -1);
+		run->name_width = MAX(run->name_width, (int)strnlen(station->name, WIDEST_NAME));
+	}
+	run->is_live =
+		!nor_runner_has_one_unit(&run->runner) && run->call->report->progress.enabled;
+	draw(run);
+	return true;
+}
+
+void cli_display_end(struct cli_run *run)
+{
+	erase(run);
 }

@@ -1,11 +1,6 @@
 cli_sources += files(
   'display.c',
-  'job.c',
-  'preflight.c',
-  'saving.c',
-  'sockets.c',
-  'station.c',
+  'stations.c',
   'steps.c',
   'summary.c',
-  'unit.c',
 )

@@ -1,81 +1,179 @@
-#include "cli/production/steps.h"
+/* The lines of a job as commands: preparing, checking and running them. */
+#include <stdlib.h>
+#include <strings.h>
 
-#include "cli/production/saving.h"
+#include "cli/images.h"
+#include "cli/production/run.h"
 #include "cli/signals.h"
 
-static bool run_call(struct cli_pass *pass, const struct cli_step *step, struct nor_error *error)
+/* These are for the whole run; a line may only repeat which part it is for. */
+#define OPTIONS_OF_THE_RUN ((CLI_GENERAL_OPTIONS | CLI_SOCKET_OPTIONS) & ~CLI_SET(CLI_CHIP))
+
+/* The words lie in the job's own storage, so they may be changed. */
+static void turn_backslashes(struct nor_job *job, const struct cli_words *paths)
 {
-	struct cli_call call = step->call;
-	struct cli_path name;
+	for (size_t i = 0; i < paths->count; i++) {
+		char *path = job->storage + (paths->items[i] - job->storage);
+
+		while ((path = strchr(path, '\\')))
+			*path = '/';
+	}
+}
+
+static bool parse_words(struct nor_job *job, const struct nor_job_line *line,
+			struct cli_options *options, struct nor_error *error)
+{
+	size_t skipped = strcmp(line->words[0], "norprog") == 0;
+
+	if (!cli_options_parse(options, line->words + skipped, line->word_count - skipped, error))
+		return false;
+	turn_backslashes(job, &options->words);
+	for (size_t i = 0; i < CLI_OPTION_COUNT; i++)
+		if (cli_option_specs[i].kind == CLI_PATH)
+			turn_backslashes(job, &options->values[i]);
+
+	const char *misplaced = cli_first_given(options, OPTIONS_OF_THE_RUN);
+
+	return !misplaced || nor_fail(error, NOR_ERR_USAGE, "give it to `norprog run` instead",
+				      "--%s does not go in a job", misplaced);
+}
+
+static bool adopt_chip(struct cli_run *run, const char *name, struct nor_error *error)
+{
+	const struct nor_chip *chip;
+
+	if (!name)
+		return true;
+	if (!cli_find_part(name, &chip, error))
+		return false;
+	if (run->chip_name && (chip ? nor_chip_by_name(run->chip_name) != chip
+				    : strcasecmp(run->chip_name, name) != 0))
+		return nor_fail(error, NOR_ERR_USAGE, "a job is for one part: correct one --chip",
+				"--chip is both '%s' and '%s'", run->chip_name, name);
+	run->chip_name = name;
+	return true;
+}
+
+static bool prepare_step(struct cli_run *run, size_t index, struct nor_error *error)
+{
+	struct nor_job *job = &run->runner.job;
+	struct nor_job_line *line = &job->lines[index];
+	struct cli_options *options = &run->steps[index].options;
+	struct cli_call *call = &run->steps[index].call;
+
+	if (!parse_words(job, line, options, error) ||
+	    !cli_call_resolve(call, options, run->call->report, error))
+		return false;
+	if (!cli_command_goes_in_jobs(call->command))
+		return nor_fail(error, NOR_ERR_USAGE, "run it by itself, before or after the job",
+				"`%s` does not go in a job", call->command->name);
+	call->folder = job->folder;
+	options->given |= run->call->options->given & CLI_SET(CLI_DRY_RUN);
+	if (!adopt_chip(run, cli_text(options, CLI_CHIP), error) || !cli_call_prepare(call, error))
+		return false;
+	line->effect = call->command->effect;
+	line->saved_name = call->command->saves_argument ? call->arguments[0] : NULL;
+	if (!call->command->takes_images)
+		return true;
+
+	const struct cli_images *images = call->prepared;
+
+	line->images = &images->composition;
+	line->stamps = &images->stamps;
+	return nor_stamps_list_columns(line->stamps, &job->columns, error);
+}
+
+bool cli_steps_load(struct cli_run *run, struct nor_error *error)
+{
+	struct nor_job *job = &run->runner.job;
+
+	if (!nor_job_load(run->call->arguments[0], job, error))
+		return false;
+	run->steps = calloc(job->count, sizeof(*run->steps));
+	if (!run->steps)
+		return nor_fail_memory(error);
+	for (size_t i = 0; i < job->count; i++)
+		if (!prepare_step(run, i, error))
+			return nor_job_locate_error(job, i, error);
+	return true;
+}
+
+/* Only `run` itself can consent: a job file is not the person who starts it. */
+bool cli_steps_check_consent(const struct cli_run *run, struct nor_error *error)
+{
+	for (size_t i = 0; i < run->runner.job.count; i++) {
+		if (!cli_check_consent(run->steps[i].call.command->one_way_step, run->call->options,
+				       error)) {
+			nor_error_append(error, " on `norprog run`");
+			return nor_job_locate_error(&run->runner.job, i, error);
+		}
+	}
+	return true;
+}
+
+void cli_steps_free(struct cli_run *run)
+{
+	for (size_t i = 0; run->steps && i < run->runner.job.count; i++) {
+		cli_call_release(&run->steps[i].call);
+		cli_options_free(&run->steps[i].options);
+	}
+	free(run->steps);
+}
+
+bool cli_steps_check(const struct nor_runner *runner, size_t index, const struct nor_chip *chip,
+		     const struct nor_unit *unit, struct nor_error *error)
+{
+	struct cli_call call =
+		CONTAINER_OF(runner, const struct cli_run, runner)->steps[index].call;
+
+	call.unit = unit;
+	if (chip)
+		return !call.command->check || call.command->check(&call, chip, error);
+	return !call.command->takes_images ||
+	       cli_check_stamps(&call, NOR_ANY_CHIP_SIZE, "any chip", error);
+}
+
+static bool run_call(struct cli_call call, const struct nor_unit_record *record,
+		     struct nor_error *error)
+{
+	struct nor_path name;
 	const char *argument = name.text;
 
-	call.report = &pass->station->report;
-	call.socket = &pass->station->socket;
-	call.device = &pass->device;
-	call.unit = &pass->unit;
 	if (call.command->saves_argument) {
-		if (!cli_name_for_unit(call.arguments[0], pass->record, &name, error))
+		if (!nor_path_for_unit(call.arguments[0], record, &name, error))
 			return false;
 		call.arguments = &argument;
 	}
 	if (cli_signal_caught())
 		return nor_fail_interrupted(error);
-	return call.command->run(&call, error);
+	return call.command->run(&call, error) &&
+	       (!call.report->out_of_memory || nor_fail_memory(error));
 }
 
 /* The step fills in a result of its own, with the fields that it has outside a job. */
-static bool run_step(struct cli_pass *pass, const struct cli_step *step, struct nor_error *error)
+bool cli_steps_run(struct nor_station *base, size_t index, struct nor_device *device,
+		   const struct nor_unit_record *record, struct nor_error *error)
 {
-	struct cli_report *report = &pass->station->report;
+	struct cli_station *station = cli_station_of(base);
+	struct cli_call call = station->run->steps[index].call;
+	struct cli_report *report = &station->report;
 	json_t *of_station = report->result;
-	json_t *result = json_pack("{s:b, s:I, s:s}", "ok", false, "line", (json_int_t)step->line,
-				   "command", step->call.command->name);
+	json_t *result = json_pack("{s:b, s:I, s:s}", "ok", false, "line",
+				   (json_int_t)record->job->lines[index].number, "command",
+				   call.command->name);
 
-	if (json_array_append_new(pass->steps, result) != 0)
+	if (json_array_append_new(station->steps, result) != 0)
 		return nor_fail_memory(error);
 	report->result = result;
+	call.report = report;
+	call.socket = &station->socket;
+	call.device = device;
+	call.unit = &record->unit;
 
-	bool done = run_call(pass, step, error);
+	bool done = run_call(call, record, error);
 
 	cli_set(report, "ok", json_boolean(done));
 	report->result = of_station;
 	cli_progress_clear(&report->progress);
 	return done;
-}
-
-/* The kind of failure that may come only of a dry run's having left this step undone. */
-static enum nor_error_kind undone_step_causes(const struct cli_command *command)
-{
-	if (command->options & CLI_SET(CLI_RESCUE))
-		return NOR_ERR_MISMATCH;
-	if (strcmp(command->name, "protect status") != 0 &&
-	    (strncmp(command->name, "protect ", strlen("protect ")) == 0 ||
-	     strcmp(command->name, "reset") == 0))
-		return NOR_ERR_PROTECTED;
-	return NOR_OK;
-}
-
-bool cli_run_steps(struct cli_pass *pass, struct nor_error *error)
-{
-	const struct cli_line *line = pass->station->line;
-	bool excused[NOR_ERR_INTERRUPTED + 1] = { false };
-
-	for (size_t i = 0; i < line->job.step_count; i++) {
-		const struct cli_step *step = &line->job.steps[i];
-
-		if (!run_step(pass, step, error)) {
-			cli_job_blame(&line->job, step->line, error);
-			if (!excused[error->kind]) {
-				pass->failed_line = step->line;
-				return false;
-			}
-			nor_say(&pass->station->report.context, NOR_WARNING,
-				"a dry run cannot judge this, "
-				"since it depends on the lines before: %s",
-				error->message);
-			nor_error_clear(error);
-		}
-		excused[undone_step_causes(step->call.command)] |= line->dry_run;
-	}
-	return true;
 }

@@ -1,5 +1,5 @@
 /* CFI, in words. JEDEC JESD68.01, and the vendor tables that chips/cfi.c cites. */
-#include "cli/tables/trees.h"
+#include "cli/tables/tree.h"
 
 static void add_command_set(struct cli_node root, uint16_t command_set)
 {

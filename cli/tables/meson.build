@@ -4,6 +4,6 @@ cli_sources += files(
   'sfdp_modes.c',
   'sfdp_tree.c',
   'source.c',
-  'text.c',
   'tree.c',
+  'tree_text.c',
 )

@@ -1,5 +1,5 @@
 /* SFDP: Microchip's own table, in words. DS20005013 rev C, Table 9-1. */
-#include "cli/tables/trees.h"
+#include "cli/tables/tree.h"
 
 #define LACKING 0xff
 

@@ -1,5 +1,5 @@
 /* SFDP: DWORDs 12 to 16 of the basic table, in words. JEDEC JESD216B, section 6.4. */
-#include "cli/tables/trees.h"
+#include "cli/tables/tree.h"
 
 static const struct cli_names allowed_in_suspend = { {
 	"erase elsewhere",

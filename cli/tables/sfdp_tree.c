@@ -1,5 +1,5 @@
 /* SFDP: geometry, reads, times and the optional tables. JEDEC JESD216B. */
-#include "cli/tables/trees.h"
+#include "cli/tables/tree.h"
 
 void cli_add_sfdp_read(struct cli_node list, const char *mode, struct nor_read_command read)
 {

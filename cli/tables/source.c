@@ -3,18 +3,10 @@
 #include <string.h>
 
 #include "chips/tables.h"
-#include "cli/execute.h"
 #include "core/image/save.h"
 #include "core/text/input.h"
 
 static const struct nor_save_options as_binary = { .format = NOR_FORMAT_BIN };
-
-static bool raw_goes_to_output(const struct cli_call *call)
-{
-	const char *path = cli_text(call->options, CLI_RAW);
-
-	return path && strcmp(path, "-") == 0;
-}
 
 bool cli_table_prepare(struct cli_call *call, struct nor_error *error)
 {
@@ -25,7 +17,7 @@ bool cli_table_prepare(struct cli_call *call, struct nor_error *error)
 	if (!raw)
 		return true;
 
-	struct cli_path path = cli_call_path(call, raw);
+	struct nor_path path = cli_call_path(call, raw);
 
 	return cli_check_output_path(call, path.text, error) &&
 	       nor_image_save_check(path.text, &as_binary, 0, NOR_SFDP_MAX_BYTES, error);
@@ -47,21 +39,18 @@ static bool read_file(const struct cli_table_kind *kind, const struct cli_call *
 {
 	const char *name = cli_text(call->options, CLI_CHIP);
 
-	*chip = name ? nor_chip_by_name(name) : NULL;
-	if (name && !*chip && !cli_names_part_by_tables(name))
-		return cli_fail_unknown_part(name, error);
-	if (*chip && !suits(kind, *chip, error))
+	if (name && (!cli_find_part(name, chip, error) || (*chip && !suits(kind, *chip, error))))
 		return false;
 	return nor_input_read(cli_call_path(call, cli_text(call->options, CLI_FROM)).text,
 			      NOR_SFDP_MAX_BYTES, table, error);
 }
 
-/* A chip that is refused for its table is the very one whose table is worth a look. */
+/* A chip that is refused for its table is just the one whose table needs a look. */
 static bool read_chip(const struct cli_table_kind *kind, const struct cli_call *call,
 		      struct nor_device *device, struct byte_buffer *table, struct nor_error *error)
 {
 	call->socket->plan.device.refused_table = table;
-	if (!cli_open_device(device, call->socket, call->report, error)) {
+	if (!cli_socket_open_chip(call->socket, device, call->report, error)) {
 		bool is_serial = adapter_spi_bus(call->socket->adapter) != NULL;
 
 		if (error->kind != NOR_ERR_CHIP || !table->length ||
@@ -78,17 +67,6 @@ static bool read_chip(const struct cli_table_kind *kind, const struct cli_call *
 		suits(kind, &device->chip, error) && nor_device_read_table(device, table, error);
 
 	return nor_device_close(device, error) && read;
-}
-
-static bool save(const struct cli_call *call, const struct byte_buffer *table,
-		 struct nor_error *error)
-{
-	const char *raw = cli_text(call->options, CLI_RAW);
-
-	if (!raw || !table->length || cli_is_dry_run(call))
-		return true;
-	return nor_image_save_bytes(cli_call_path(call, raw).text, 0, table->data, table->length,
-				    &as_binary, error);
 }
 
 static bool show(const struct cli_table_kind *kind, const struct cli_call *call,
@@ -120,6 +98,7 @@ static bool show(const struct cli_table_kind *kind, const struct cli_call *call,
 bool cli_table_run(const struct cli_table_kind *kind, const struct cli_call *call,
 		   struct nor_error *error)
 {
+	const char *raw = cli_text(call->options, CLI_RAW);
 	const struct nor_chip *chip = NULL;
 	struct byte_buffer table = { 0 };
 	struct nor_device device;
@@ -131,8 +110,11 @@ bool cli_table_run(const struct cli_table_kind *kind, const struct cli_call *cal
 		ok = read_chip(kind, call, &device, &table, error);
 		chip = device.chip.name[0] ? &device.chip : NULL;
 	}
-	ok = ok && save(call, &table, error) &&
-	     (raw_goes_to_output(call) || show(kind, call, &table, chip, error));
+	if (ok && raw && table.length && !cli_is_dry_run(call))
+		ok = nor_image_save_bytes(cli_call_path(call, raw).text, 0, table.data,
+					  table.length, &as_binary, error);
+	if (ok && !(raw && strcmp(raw, "-") == 0))
+		ok = show(kind, call, &table, chip, error);
 	byte_buffer_free(&table);
 	return ok;
 }

@@ -2,8 +2,6 @@
 
 #include <stdarg.h>
 
-#include "cli/tables/text.h"
-
 /* Jansson takes the value over even when it fails, and refuses NULL on either side. */
 static struct cli_node add(struct cli_node parent, const char *key, json_t *value)
 {
@@ -18,12 +16,6 @@ static struct cli_node add(struct cli_node parent, const char *key, json_t *valu
 struct cli_node cli_tree_new(struct cli_report *report)
 {
 	return (struct cli_node){ json_object(), report };
-}
-
-void cli_tree_finish(struct cli_node root, const char *key)
-{
-	cli_print_tree(root.report, root.json);
-	cli_set(root.report, key, root.json);
 }
 
 struct cli_node cli_add_object(struct cli_node parent, const char *key)

@@ -6,7 +6,8 @@
 
 #include <jansson.h>
 
-#include "chips/chip.h"
+#include "chips/cfi.h"
+#include "chips/sfdp.h"
 #include "cli/report.h"
 
 /* An object or a list being filled. Running out of memory is noted in the report. */
@@ -47,3 +48,13 @@ void cli_add_choice(struct cli_node node, const char *key, unsigned value,
 /* The list of the names of the bits that are set; reserved bits are left out. */
 void cli_add_set(struct cli_node node, const char *key, uint32_t bits,
 		 const struct cli_names *names);
+
+/* Every field of a decoded table, under its JSON name. */
+void cli_add_sfdp(struct cli_node root, const struct sfdp *sfdp);
+void cli_add_cfi(struct cli_node root, const struct cfi *cfi);
+
+/* For the parts of cli_add_sfdp. A read with no opcode is left out. */
+void cli_add_sfdp_read(struct cli_node list, const char *mode, struct nor_read_command read);
+void cli_add_sfdp_command(struct cli_node list, const char *name, uint8_t opcode);
+void cli_add_sfdp_modes(struct cli_node root, const struct sfdp_basic *basic);
+void cli_add_sfdp_microchip(struct cli_node node, const struct sfdp_microchip *vendor);

@@ -18,7 +18,7 @@ enum field {
 };
 
 /* Names wait for their numbers, so that a spreadsheet's row of headings works like `next = 1`. */
-struct reader {
+struct counter_reader {
 	const struct nor_text *text;
 	struct nor_counter *counter;
 	struct nor_error *error;
@@ -30,7 +30,7 @@ struct reader {
 	size_t named_cell;
 };
 
-static bool refuse(const struct reader *reader, struct nor_line at, const char *cause)
+static bool refuse(const struct counter_reader *reader, struct nor_line at, const char *cause)
 {
 	return nor_fail_line(reader->error, reader->text->name, at.number, ADVICE, "%s", cause);
 }
@@ -49,7 +49,7 @@ static bool spells(struct nor_line token, const char *word)
 	return length == strlen(word) && strncasecmp(token.start, word, length) == 0;
 }
 
-static bool take_name(struct reader *reader, struct nor_line token)
+static bool take_name(struct counter_reader *reader, struct nor_line token)
 {
 	enum field field = spells(token, "last") ? LAST : NEXT;
 
@@ -80,15 +80,15 @@ static bool may_be_thousands(struct nor_line token, const char *end)
 	       token_end(token.end + gap, end) - (token.end + gap) == 3;
 }
 
-/* With its first cell left empty, the last number would pass for the next. */
-static bool follows_empty_cell(const struct reader *reader, struct nor_line token)
+/* With its first cell left empty, the last number would be taken for the next. */
+static bool follows_empty_cell(const struct counter_reader *reader, struct nor_line token)
 {
 	if (reader->named_count == FIELD_COUNT)
 		return token.number == reader->named_line || reader->cell != reader->named_cell;
 	return !reader->named_count && !reader->seen[NEXT] && reader->cell;
 }
 
-static bool take_number(struct reader *reader, struct nor_line token, const char *line_end)
+static bool take_number(struct counter_reader *reader, struct nor_line token, const char *line_end)
 {
 	enum field field = reader->named_count	? reader->named[0]
 			   : reader->seen[NEXT] ? LAST
@@ -137,7 +137,7 @@ static size_t separator_length(const char *at, const char *end, bool after_numbe
 	return blank_length(at, end);
 }
 
-static bool read_line(struct reader *reader, struct nor_line line)
+static bool read_line(struct counter_reader *reader, struct nor_line line)
 {
 	bool after_number = false;
 
@@ -169,7 +169,7 @@ static bool read_line(struct reader *reader, struct nor_line line)
 bool nor_counter_parse(const struct nor_text *text, struct nor_counter *counter,
 		       struct nor_error *error)
 {
-	struct reader reader = { .text = text, .counter = counter, .error = error };
+	struct counter_reader reader = { .text = text, .counter = counter, .error = error };
 
 	*counter = (struct nor_counter){ .last = NOR_LARGEST_SERIAL };
 	for (struct nor_line line = { 0 }; nor_text_next_line(text, &line);)

@@ -1,8 +1,12 @@
 #include "core/production/job.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/blank.h"
+#include "base/durable.h"
+#include "core/image/checksum.h"
+#include "core/text/input.h"
 
 struct splitter {
 	const char *name;
@@ -79,7 +83,8 @@ static bool copy_word(struct splitter *splitter)
 			      "a quote is not closed");
 	return !is_shell_operator(typed, (size_t)(line->start - typed)) ||
 	       refuse(splitter, "write one whole command on each line",
-		      "a job is no shell script: it has no pipes, redirections or continued lines");
+		      "a job is not a shell script: it has no pipes, redirections or continued "
+		      "lines");
 }
 
 static bool split(struct splitter *splitter, char **words, size_t *count)
@@ -118,13 +123,15 @@ static bool add_line(struct nor_job *job, const struct splitter *splitter, char 
 	if (!copy)
 		return nor_fail_memory(splitter->error);
 	memcpy(copy, words, count * sizeof(*copy));
-	job->lines[job->count++] = (struct nor_job_line){ splitter->line.number, copy, count };
+	job->lines[job->count++] = (struct nor_job_line){ .number = splitter->line.number,
+							  .words = copy,
+							  .word_count = count };
 	return true;
 }
 
 bool nor_job_parse(const struct nor_text *text, struct nor_job *job, struct nor_error *error)
 {
-	/* Each word's NUL takes the place of the blank or line end after it. */
+	/* Each word's NUL takes the place of the space or line end after it. */
 	*job = (struct nor_job){ .lines = calloc(NOR_JOB_MAX_LINES, sizeof(*job->lines)),
 				 .storage = malloc(text->length + 1) };
 	if (!job->lines || !job->storage)
@@ -144,6 +151,38 @@ bool nor_job_parse(const struct nor_text *text, struct nor_job *job, struct nor_
 	return job->count ||
 	       nor_fail(error, NOR_ERR_FILE, "write one on each line, such as `write firmware.hex`",
 			"%s holds no commands", text->name);
+}
+
+bool nor_job_load(const char *path, struct nor_job *job, struct nor_error *error)
+{
+	struct byte_buffer contents = { 0 };
+	struct nor_text text;
+
+	if (!nor_input_read(path, NOR_JOB_MAX_BYTES, &contents, error))
+		return false;
+
+	const struct nor_checksums sums = nor_checksum_bytes(contents.data, contents.length);
+
+	if (!nor_text_decode(nor_input_name(path), &contents, &text, error))
+		return false;
+
+	bool parsed = nor_job_parse(&text, job, error);
+
+	nor_text_free(&text);
+	job->path = nor_input_name(path);
+	path_copy_parent(job->folder, path);
+	memcpy(job->sha256, sums.sha256, sizeof(job->sha256));
+	return parsed;
+}
+
+bool nor_job_locate_error(const struct nor_job *job, size_t index, struct nor_error *error)
+{
+	char cause[sizeof(error->message)];
+
+	memcpy(cause, error->message, sizeof(cause));
+	snprintf(error->message, sizeof(error->message), "%s, line %zu: %s", job->path,
+		 job->lines[index].number, cause);
+	return false;
 }
 
 void nor_job_free(struct nor_job *job)

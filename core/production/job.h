@@ -1,16 +1,32 @@
-/* A job file as lines of words. What the words mean is the caller's business. */
+/* A job file as lines of words. The caller knows the commands, and says what each line does. */
 #pragma once
 
-#include "core/text/text.h"
+#include <limits.h>
+
+#include "core/image/compose.h"
+#include "core/production/stamp.h"
 
 #define NOR_JOB_MAX_BYTES MIB(1)
 #define NOR_JOB_MAX_LINES 256
 #define NOR_JOB_MAX_WORDS 256
 
+/* What a command changes that a later line of a job can depend on. */
+enum nor_effect {
+	NOR_CHANGES_NEITHER,
+	NOR_CHANGES_CONTENTS, /* it also restores what an interrupted write left to restore */
+	NOR_CHANGES_LOCKS,
+};
+
 struct nor_job_line {
 	size_t number; /* in the file, from 1 */
 	char **words;
 	size_t word_count; /* never 0 */
+
+	/* The caller fills these in. Each pointer is NULL if the command has no such thing. */
+	enum nor_effect effect;
+	const struct nor_composition *images;
+	const struct nor_stamps *stamps;
+	const char *saved_name; /* of the file that it writes, as the job spells it */
 };
 
 /* Comments and empty lines are left out. A zeroed job is empty. */
@@ -18,8 +34,17 @@ struct nor_job {
 	struct nor_job_line *lines;
 	size_t count;
 	char *storage; /* of all the words */
+	const char *path;
+	char folder[PATH_MAX];
+	char sha256[65];
+	struct nor_columns columns; /* the values that its stamps name; the caller lists them */
 };
 
 /* Free `job` whatever the result. It does not point into `text`. */
 bool nor_job_parse(const struct nor_text *text, struct nor_job *job, struct nor_error *error);
+/* The same for a file and a zeroed job. It also sets `path`, `folder` and `sha256`. */
+bool nor_job_load(const char *path, struct nor_job *job, struct nor_error *error);
 void nor_job_free(struct nor_job *job);
+
+/* Puts "JOB, line N: " before the error's message. Returns false. */
+bool nor_job_locate_error(const struct nor_job *job, size_t index, struct nor_error *error);

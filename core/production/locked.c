@@ -7,11 +7,9 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-#include "base/durable.h"
-
 /* Others hold the lock for one small write. */
 #define RETRY_MS 2
-#define PATIENCE_S 20
+#define TIMEOUT_S 20
 
 static bool is_still_named(struct nor_locked_file *file, const char *path)
 {
@@ -25,7 +23,7 @@ static bool is_still_named(struct nor_locked_file *file, const char *path)
 bool nor_locked_open(struct nor_locked_file *file, const char *path, int flags, mode_t mode,
 		     struct nor_error *error)
 {
-	for (unsigned waited_ms = 0; waited_ms < PATIENCE_S * 1000; waited_ms += RETRY_MS) {
+	for (unsigned waited_ms = 0; waited_ms < TIMEOUT_S * 1000; waited_ms += RETRY_MS) {
 		file->fd = open(path, flags | O_RDWR | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, mode);
 		if (file->fd < 0 || fstat(file->fd, &file->info) != 0)
 			return nor_fail_errno(error, "open for writing", path);
@@ -44,7 +42,7 @@ bool nor_locked_open(struct nor_locked_file *file, const char *path, int flags, 
 		(void)poll(NULL, 0, RETRY_MS);
 	}
 	return nor_fail(error, NOR_ERR_FILE, "close the program that has it open, or let it go on",
-			"%s has been locked by another program for %d s", path, PATIENCE_S);
+			"%s has been locked by another program for %d s", path, TIMEOUT_S);
 }
 
 void nor_locked_close(struct nor_locked_file *file)
@@ -52,13 +50,4 @@ void nor_locked_close(struct nor_locked_file *file)
 	if (file->fd >= 0)
 		close(file->fd);
 	file->fd = -1;
-}
-
-bool nor_check_folder_writable(const char *path, struct nor_error *error)
-{
-	char folder[PATH_MAX];
-
-	path_copy_parent(folder, path);
-	return access(folder, W_OK | X_OK) == 0 ||
-	       nor_fail_errno(error, "write in the folder of", path);
 }

@@ -19,6 +19,3 @@ struct nor_locked_file {
 bool nor_locked_open(struct nor_locked_file *file, const char *path, int flags, mode_t mode,
 		     struct nor_error *error);
 void nor_locked_close(struct nor_locked_file *file);
-
-/* Fails unless a file can be made, or replaced, under this name. */
-bool nor_check_folder_writable(const char *path, struct nor_error *error);

@@ -9,6 +9,7 @@
 
 #include "base/durable.h"
 #include "core/production/locked.h"
+#include "core/production/paths.h"
 
 #define FILE_MODE 0666
 /* Room for the lines of a whole gang, which are all checked before any is written. */
@@ -37,12 +38,12 @@ static bool add_pending(struct open_log *log, const char *text, struct nor_error
 	return byte_buffer_append(&log->pending, text, strlen(text)) || nor_fail_memory(error);
 }
 
-/* A cut may have left half a line, and in CSV an open quote, which would swallow the next. */
-static bool end_torn_line(struct open_log *log, struct nor_error *error)
+/* A power cut may have left half a line, and in CSV an open quote, which would swallow the next. */
+static bool end_partial_line(struct open_log *log, struct nor_error *error)
 {
 	char piece[KIB(4)];
 	bool in_quotes = false;
-	size_t torn = 0;
+	size_t partial = 0;
 
 	for (off_t end = log->file.info.st_size; end > 0;) {
 		off_t start = MAX(end - (off_t)sizeof(piece), 0);
@@ -50,11 +51,11 @@ static bool end_torn_line(struct open_log *log, struct nor_error *error)
 
 		if (!read_at(log, start, piece, (size_t)(end - start), &length, error))
 			return false;
-		for (; length && piece[length - 1] != '\n'; length--, torn++)
+		for (; length && piece[length - 1] != '\n'; length--, partial++)
 			in_quotes ^= piece[length - 1] == '"';
 		end = length ? 0 : start;
 	}
-	if (!torn)
+	if (!partial)
 		return true;
 	return add_pending(log, !log->is_csv ? "\n" : in_quotes ? "\"\r\n" : "\r\n", error);
 }
@@ -75,7 +76,7 @@ static size_t match(const char **text, const struct byte_buffer *expected)
 	return matched;
 }
 
-static bool fail_foreign(const struct open_log *log, struct nor_error *error)
+static bool fail_not_a_log(const struct open_log *log, struct nor_error *error)
 {
 	return nor_fail(error, NOR_ERR_FILE, "check the name, or begin a new log",
 			"%s holds something other than a %s log of norprog's", log->path,
@@ -90,9 +91,9 @@ static bool inspect_csv(struct open_log *log, const char *head, const char *head
 	size_t matched = good ? match(&head, &headings) : 0;
 
 	if (good && matched == headings.length)
-		good = end_torn_line(log, error);
+		good = end_partial_line(log, error);
 	else if (good && head < head_end)
-		good = fail_foreign(log, error);
+		good = fail_not_a_log(log, error);
 	else if (good)
 		good = byte_buffer_append(&log->pending, headings.data + matched,
 					  headings.length - matched) ||
@@ -114,8 +115,8 @@ static bool inspect(struct open_log *log, struct nor_error *error)
 	if (log->is_csv)
 		return inspect_csv(log, start, head + length, error);
 	start += strspn(start, " \t\r\n");
-	return start == head + length || *start == '{' ? end_torn_line(log, error)
-						       : fail_foreign(log, error);
+	return start == head + length || *start == '{' ? end_partial_line(log, error)
+						       : fail_not_a_log(log, error);
 }
 
 static bool begin(struct open_log *log, const char *path, int flags, struct nor_error *error)
@@ -149,7 +150,7 @@ static bool flush(struct open_log *log, struct nor_error *error)
 	return false;
 }
 
-/* File systems that cannot reserve room are taken on trust. */
+/* File systems that cannot reserve room are assumed to have it. */
 static bool reserve_room(const struct open_log *log, struct nor_error *error)
 {
 	return fallocate(log->file.fd, FALLOC_FL_KEEP_SIZE, log->file.info.st_size,
@@ -171,7 +172,7 @@ bool nor_log_check(const char *path, struct nor_error *error)
 	struct open_log log;
 
 	if (access(path, F_OK) != 0 && errno == ENOENT)
-		return nor_check_folder_writable(path, error);
+		return nor_path_check_folder(path, error);
 	return end(&log, begin(&log, path, 0, error));
 }
 

@@ -1,6 +1,6 @@
 /*
  * The production log: one line a unit, as JSON, or as CSV if the name ends in .csv. It is opened
- * afresh for each line, so it may be shared, and moved away while a line is running.
+ * again for each line, so it may be shared, and moved away while a line is running.
  */
 #pragma once
 
@@ -9,7 +9,7 @@
 #include "base/buffer.h"
 #include "base/error.h"
 
-/* Makes the file if need be, and fails if it is no log or has no room for another line. */
+/* Makes the file if needed, and fails if it is not a log or has no room for another line. */
 bool nor_log_prepare(const char *path, struct nor_error *error);
 /* As much of that as can be known without changing anything. */
 bool nor_log_check(const char *path, struct nor_error *error);

@@ -45,7 +45,7 @@ static bool needs_apostrophe(const char *text)
 	return isdigit((unsigned char)text[0]) && !text[strspn(text, "0123456789eE+-.,:/% ")];
 }
 
-/* Where cells are parted by semicolons, our quotes do not count, and one begins after each. */
+/* Where cells are separated by semicolons, our quotes do not count, and one begins after each. */
 static bool begins_formula_after(const char *at)
 {
 	char first = at[1 + strspn(at + 1, " \"")];

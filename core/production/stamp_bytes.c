@@ -12,7 +12,7 @@
 struct rendering {
 	const struct nor_stamp *stamp;
 	const struct nor_unit *unit;
-	char culprit[NOR_COLUMN_NAME_SIZE]; /* the last value that was used */
+	char last_name[NOR_COLUMN_NAME_SIZE]; /* of the value that was used last */
 	size_t length;
 	uint8_t bytes[NOR_STAMP_MAX_BYTES];
 };
@@ -29,7 +29,7 @@ static const char *fetch_text(struct rendering *out, const char *name, struct nu
 {
 	const struct nor_unit *unit = out->unit;
 
-	snprintf(out->culprit, sizeof(out->culprit), "%s", name);
+	snprintf(out->last_name, sizeof(out->last_name), "%s", name);
 	if (is_counted(unit, name)) {
 		snprintf(digits->text, sizeof(digits->text), "%" PRIu64, unit->serial);
 		*text = digits->text;
@@ -45,7 +45,7 @@ static const char *fetch_number(struct rendering *out, const char *name, uint64_
 	const char *text;
 	const char *fault = fetch_text(out, name, &digits, &text);
 
-	return fault ? fault : nor_cell_number(text, number);
+	return fault ? fault : nor_values_parse_number(text, number);
 }
 
 static const char *render_number(struct rendering *out)
@@ -192,17 +192,17 @@ static bool fail_value(const struct rendering *out, const char *fault, struct no
 	const struct nor_unit *unit = out->unit;
 	const char *spelling = out->stamp->spelling;
 
-	if (is_counted(unit, out->culprit))
+	if (is_counted(unit, out->last_name))
 		return nor_fail(error, NOR_ERR_USAGE, "widen the stamp, or correct the counter",
 				"serial number %" PRIu64 " does not fit --stamp '%s': %s",
 				unit->serial, spelling, fault);
-	if (!out->culprit[0] || !unit->values)
+	if (!out->last_name[0] || !unit->values)
 		return nor_fail(error, NOR_ERR_USAGE, "correct the stamp",
 				"the text does not fit --stamp '%s': %s", spelling, fault);
 	return nor_fail_line(error, unit->values->name, unit->values->rows[unit->row].line,
 			     "correct the cell; in a spreadsheet, format the column as text before "
 			     "filling it, and save it as CSV UTF-8",
-			     "the value of '%s' does not fit --stamp '%s': %s", out->culprit,
+			     "the value of '%s' does not fit --stamp '%s': %s", out->last_name,
 			     spelling, fault);
 }
 
@@ -211,7 +211,7 @@ static bool render(struct rendering *out, const struct nor_stamp *stamp,
 {
 	out->stamp = stamp;
 	out->unit = unit;
-	out->culprit[0] = '\0';
+	out->last_name[0] = '\0';
 	out->length = 0;
 
 	const char *fault = stamp->form == NOR_STAMP_NUMBER ? render_number(out)

@@ -28,7 +28,7 @@ bool nor_columns_add(struct nor_columns *columns, const char *name, struct nor_e
 }
 
 bool nor_values_add_row(struct nor_values *values, size_t line, const char *const *cells,
-			size_t cell_count, SHA2_CTX *digest, struct nor_error *error)
+			SHA2_CTX *digest, struct nor_error *error)
 {
 	if (values->row_count == NOR_VALUES_MAX_ROWS)
 		return nor_fail_line(error, values->name, line, "split the list",
@@ -45,7 +45,7 @@ bool nor_values_add_row(struct nor_values *values, size_t line, const char *cons
 
 	*row = (struct nor_row){ .line = line, .cells_at = values->cells.length };
 	SHA256Final(row->digest, digest);
-	for (size_t i = 0; i < cell_count; i++)
+	for (size_t i = 0; i < values->columns.count; i++)
 		if (!byte_buffer_append(&values->cells, cells[i], strlen(cells[i]) + 1))
 			return nor_fail_memory(error);
 	return true;
@@ -67,7 +67,7 @@ const char *nor_values_cell(const struct nor_values *values, size_t row, const c
 	return index < values->columns.count ? cell_at(values, row, index) : NULL;
 }
 
-const char *nor_cell_number(const char *cell, uint64_t *number)
+const char *nor_values_parse_number(const char *cell, uint64_t *number)
 {
 	const char *mark = strpbrk(cell, ".,");
 
@@ -94,7 +94,7 @@ static bool add_record(struct nor_values *values, const struct nor_ihex_data *re
 				     "this record's address or length is not that of the first");
 	SHA256Init(&digest);
 	SHA256Update(&digest, (const uint8_t *)hex, strlen(hex));
-	return nor_values_add_row(values, record->line, &cell, 1, &digest, error);
+	return nor_values_add_row(values, record->line, &cell, &digest, error);
 }
 
 static bool read_sqtp(const struct nor_text *text, const struct nor_columns *wanted,
@@ -167,9 +167,10 @@ static bool find_repeat(struct ordering by, bool may_be_constant, size_t lines[2
 		order[i] = i;
 	qsort_r(order, count, sizeof(*order), compare_rows, &by);
 
-	bool excused = may_be_constant && compare_contents(&by, order[0], order[count - 1]) == 0;
+	bool is_constant =
+		may_be_constant && compare_contents(&by, order[0], order[count - 1]) == 0;
 
-	for (size_t i = 1; i < count && !excused && !lines[0]; i++) {
+	for (size_t i = 1; i < count && !is_constant && !lines[0]; i++) {
 		if (compare_contents(&by, order[i - 1], order[i]) == 0 &&
 		    (by.column >= values->columns.count || *cell_at(values, order[i], by.column))) {
 			lines[0] = values->rows[order[i - 1]].line;
@@ -190,20 +191,20 @@ bool nor_values_find_repeat(const struct nor_values *values, const char *column,
 static bool check_distinct(const struct nor_values *values, struct nor_error *error)
 {
 	size_t serial = nor_columns_find(&values->columns, NOR_SERIAL_COLUMN);
-	size_t twins[2];
+	size_t lines[2];
 
-	if (!find_repeat((struct ordering){ values, SIZE_MAX }, false, twins, error))
+	if (!find_repeat((struct ordering){ values, SIZE_MAX }, false, lines, error))
 		return false;
-	if (twins[0])
+	if (lines[0])
 		return nor_fail_line(
-			error, values->name, twins[1],
+			error, values->name, lines[1],
 			"remove one; if two units are to be alike, add a column of row numbers",
-			"this row is the same as line %zu", twins[0]);
+			"this row is the same as line %zu", lines[0]);
 	if (serial < values->columns.count &&
-	    !find_repeat((struct ordering){ values, serial }, false, twins, error))
+	    !find_repeat((struct ordering){ values, serial }, false, lines, error))
 		return false;
-	return !twins[0] || nor_fail_line(error, values->name, twins[1], "correct one of them",
-					  "this row has the same serial as line %zu", twins[0]);
+	return !lines[0] || nor_fail_line(error, values->name, lines[1], "correct one of them",
+					  "this row has the same serial as line %zu", lines[0]);
 }
 
 bool nor_values_parse(const struct nor_text *text, const struct nor_columns *wanted,

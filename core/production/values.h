@@ -53,13 +53,13 @@ void nor_values_free(struct nor_values *values);
 /* Trimmed. NULL if there is no such column. */
 const char *nor_values_cell(const struct nor_values *values, size_t row, const char *column);
 /* NULL, or a static phrase that says why the cell is not a whole number. */
-const char *nor_cell_number(const char *cell, uint64_t *number);
+const char *nor_values_parse_number(const char *cell, uint64_t *number);
 /* Two lines that share a value in a column which is not the same throughout; else both are 0. */
 bool nor_values_find_repeat(const struct nor_values *values, const char *column, size_t lines[2],
 			    struct nor_error *error);
 
 /* For the readers of each format. `cells` has one string for each of `values->columns`. */
 bool nor_values_add_row(struct nor_values *values, size_t line, const char *const *cells,
-			size_t cell_count, SHA2_CTX *digest, struct nor_error *error);
+			SHA2_CTX *digest, struct nor_error *error);
 bool nor_values_read_csv(const struct nor_text *text, const struct nor_columns *wanted,
 			 struct nor_values *values, struct nor_error *error);

@@ -8,14 +8,14 @@
 #define LAST_HEADING_LINE 32
 #define NOWHERE SIZE_MAX
 
-struct reader {
+struct csv_reader {
 	struct nor_values *values;
 	const struct nor_columns *wanted;
 	struct nor_error *error;
 	bool failed;
 	bool headings_only;
 
-	size_t line;		   /* on which the row in hand began */
+	size_t line;		   /* on which the current row began */
 	bool row_ended;		   /* since that line was given to the parser */
 	struct byte_buffer fields; /* of that row, each with a NUL */
 	size_t field_count;
@@ -29,7 +29,7 @@ struct reader {
 
 static void on_field(void *data, size_t length, void *user)
 {
-	struct reader *reader = user;
+	struct csv_reader *reader = user;
 	const char *start = data ? data : "";
 	struct nor_line field = nor_line_trim((struct nor_line){ start, start + length, 0 });
 	size_t kept = strnlen(field.start, (size_t)(field.end - field.start));
@@ -45,7 +45,7 @@ static void on_field(void *data, size_t length, void *user)
 }
 
 /* Where the first field of that name is, and how many there are. */
-static size_t find_heading(const struct reader *reader, const char *name, size_t *count)
+static size_t find_heading(const struct csv_reader *reader, const char *name, size_t *count)
 {
 	const char *field = (const char *)reader->fields.data;
 	size_t place = NOWHERE;
@@ -57,7 +57,7 @@ static size_t find_heading(const struct reader *reader, const char *name, size_t
 	return place;
 }
 
-static bool adopt_headings(struct reader *reader)
+static bool adopt_headings(struct csv_reader *reader)
 {
 	struct nor_columns *columns = &reader->values->columns;
 	size_t count;
@@ -78,7 +78,7 @@ static bool adopt_headings(struct reader *reader)
 	return true;
 }
 
-static bool try_as_headings(struct reader *reader)
+static bool try_as_headings(struct csv_reader *reader)
 {
 	size_t found = 0;
 	size_t missing = 0;
@@ -97,7 +97,7 @@ static bool try_as_headings(struct reader *reader)
 	return found < reader->wanted->count || adopt_headings(reader);
 }
 
-static bool take_row(struct reader *reader)
+static bool take_row(struct csv_reader *reader)
 {
 	struct nor_values *values = reader->values;
 	const char *field = (const char *)reader->fields.data;
@@ -124,13 +124,12 @@ static bool take_row(struct reader *reader)
 	for (size_t column = 0; column < values->columns.count; column++)
 		repeats_headings &= strcasecmp(cells[column], values->columns.names[column]) == 0;
 	return repeats_headings ||
-	       nor_values_add_row(values, reader->line, cells, values->columns.count, &digest,
-				  reader->error);
+	       nor_values_add_row(values, reader->line, cells, &digest, reader->error);
 }
 
 static void on_row(int terminator, void *user)
 {
-	struct reader *reader = user;
+	struct csv_reader *reader = user;
 
 	(void)terminator;
 	if (!reader->failed && reader->width)
@@ -140,20 +139,20 @@ static void on_row(int terminator, void *user)
 	reader->row_ended = true;
 }
 
-static bool has_seen_enough(const struct reader *reader, size_t line)
+static bool has_seen_enough(const struct csv_reader *reader, size_t line)
 {
 	return reader->failed ||
 	       (reader->heading_count ? reader->headings_only : line > LAST_HEADING_LINE);
 }
 
-/* libcsv would take tabs for padding even where they part the cells. */
+/* libcsv would take tabs for padding even where they separate the cells. */
 static int is_padding(unsigned char character)
 {
 	return character == ' ';
 }
 
 /* A line at a time, since libcsv does not count them. */
-static bool feed(struct reader *reader, struct csv_parser *parser, const struct nor_text *text)
+static bool feed(struct csv_reader *reader, struct csv_parser *parser, const struct nor_text *text)
 {
 	reader->row_ended = true;
 	for (struct nor_line line = { 0 }; nor_text_next_line(text, &line);) {
@@ -171,7 +170,7 @@ static bool feed(struct reader *reader, struct csv_parser *parser, const struct 
 	return reader->row_ended;
 }
 
-static bool read_with(struct reader *reader, const struct nor_text *text, char delimiter)
+static bool read_with(struct csv_reader *reader, const struct nor_text *text, char delimiter)
 {
 	struct csv_parser parser;
 
@@ -197,8 +196,8 @@ static bool read_with(struct reader *reader, const struct nor_text *text, char d
 bool nor_values_read_csv(const struct nor_text *text, const struct nor_columns *wanted,
 			 struct nor_values *values, struct nor_error *error)
 {
-	const struct reader fresh = { .values = values, .wanted = wanted, .error = error };
-	struct reader reader = fresh;
+	const struct csv_reader fresh = { .values = values, .wanted = wanted, .error = error };
+	struct csv_reader reader = fresh;
 	size_t best_score = 0;
 	char delimiter = ',';
 
@@ -219,6 +218,6 @@ bool nor_values_read_csv(const struct nor_text *text, const struct nor_columns *
 	return reader.heading_count ||
 	       nor_fail(error, NOR_ERR_FILE,
 			"begin the list with a row of headings, "
-			"spelt as the job's stamps spell them",
+			"spelled as the job's stamps spell them",
 			"%s has no column '%s'", text->name, wanted->names[reader.missing]);
 }

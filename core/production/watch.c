@@ -3,10 +3,9 @@
 /* A lid or clip makes and breaks contact for a while as it closes. */
 #define SETTLING_NS (250 * NS_PER_MS)
 #define LOOK_INTERVAL_NS (15 * NS_PER_MS)
-#define IDLE_NS (50 * NS_PER_MS)
 
-bool nor_socket_has_settled(struct adapter *adapter, const struct nor_context *context, bool filled,
-			    bool *settled, struct nor_error *error)
+bool nor_watch_has_settled(struct adapter *adapter, const struct nor_context *context, bool filled,
+			   bool *settled, struct nor_error *error)
 {
 	uint64_t until_ns = adapter_now_ns(adapter) + SETTLING_NS;
 
@@ -29,9 +28,4 @@ bool nor_socket_has_settled(struct adapter *adapter, const struct nor_context *c
 		adapter_sleep_ns(adapter, LOOK_INTERVAL_NS);
 	}
 	return true;
-}
-
-void nor_socket_idle(struct adapter *adapter)
-{
-	adapter_idle_ns(adapter, IDLE_NS);
 }

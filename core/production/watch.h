@@ -4,10 +4,8 @@
 #include "core/device/device.h"
 
 /*
- * Whether the socket is `filled`, or empty, as wanted, and stays so for long enough that it is no
- * bouncing contact. Only a failure of the adapter is an error.
+ * Whether the socket is `filled`, or empty, as wanted, and stays so for long enough that it is not
+ * a bouncing contact. Only a failure of the adapter is an error.
  */
-bool nor_socket_has_settled(struct adapter *adapter, const struct nor_context *context, bool filled,
-			    bool *settled, struct nor_error *error);
-/* The pause before looking again. */
-void nor_socket_idle(struct adapter *adapter);
+bool nor_watch_has_settled(struct adapter *adapter, const struct nor_context *context, bool filled,
+			   bool *settled, struct nor_error *error);

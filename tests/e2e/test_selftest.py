@@ -103,7 +103,7 @@ class NoChip(Faulty):
         sim = self.sim("generic-spi", traits=("id=123456", "sfdp=none", "size=128K"))
         self.assertIn("ID 123456", self.json(*sim, "probe", fails="chip")["error"]["message"])
 
-    def test_an_id_that_does_not_answer_is_not_taken_for_a_strangers(self):
+    def test_an_id_that_does_not_answer_is_not_taken_for_an_unknown_parts(self):
         result = self.json(*self.faulty("SST39VF801C", "stuck=A8:0"), "probe", fails="chip")
         self.assertIn("a CFI table but no ID", result["error"]["message"])
 
@@ -123,7 +123,7 @@ class Reading(Faulty):
         self.assertGreater(result["unstable"]["count"], 16)
         listed = result["unstable"]["first"]
         self.assertTrue(all(byte["expected"] != byte["actual"] for byte in listed))
-        # One time in 250, noise spoils both readings of a byte that is listed.
+        # One time in 250, noise corrupts both readings of a byte that is listed.
         self.assertGreaterEqual(sum(DATA[byte["offset"]] in (byte["expected"], byte["actual"])
                                     for byte in listed), len(listed) - 1)
         self.assertIn(f"{result['unstable']['first'][0]['offset']:#08x}", result["error"]["message"])

@@ -10,14 +10,13 @@ static void try_as_stamp(const char *word, uint64_t serial)
 	struct nor_columns columns = { 0 };
 	struct nor_stamps stamps = { 0 };
 	struct nor_image image = { 0 };
-	struct nor_error error = { 0 };
 
-	if (!nor_stamps_add(&stamps, word, &error) ||
-	    !nor_stamps_list_columns(&stamps, &columns, &error) ||
-	    !nor_stamps_check(&stamps, &unit, room, &error))
+	if (!nor_stamps_add(&stamps, word, NULL) ||
+	    !nor_stamps_list_columns(&stamps, &columns, NULL) ||
+	    !nor_stamps_check(&stamps, &unit, room, NULL))
 		return;
-	FUZZ_REQUIRE(nor_stamps_check(&stamps, NULL, room, &error));
-	FUZZ_REQUIRE(nor_stamps_apply(&stamps, &unit, &image, &error));
+	FUZZ_REQUIRE(nor_stamps_check(&stamps, NULL, room, NULL));
+	FUZZ_REQUIRE(nor_stamps_apply(&stamps, &unit, &image, NULL));
 	FUZZ_REQUIRE(image.count == 1 && nor_image_end(&image) <= room.end);
 	FUZZ_REQUIRE(!stamps.items[0].size || nor_image_size(&image) == stamps.items[0].size);
 	nor_image_free(&image);
@@ -27,11 +26,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct byte_buffer contents = fuzz_copy(data, size);
 	struct nor_job job = { 0 };
-	struct nor_error error = { 0 };
 	struct nor_text text;
 
-	if (nor_text_decode("input", &contents, &text, &error) &&
-	    nor_job_parse(&text, &job, &error)) {
+	if (nor_text_decode("input", &contents, &text, NULL) && nor_job_parse(&text, &job, NULL)) {
 		for (size_t i = 0; i < job.count; i++) {
 			const struct nor_job_line *line = &job.lines[i];
 

@@ -83,8 +83,8 @@ static void jobs_are_split_into_words(void **state)
 		{ "a\u00a0\u201cb c\u201d", "1<a><b c>" },
 		{ "$HOME *.bin ~ `x` '|'", "1<$HOME><*.bin><~><`x`><|>" },
 		{ "a\nb \"c\nd\"", "!line 2: a quote is not closed" },
-		{ "a && b", "!no shell" },
-		{ "a \\\n b", "!no shell" },
+		{ "a && b", "!not a shell" },
+		{ "a \\\n b", "!not a shell" },
 		{ "a\x01", "!not text" },
 		{ "", "!no commands" },
 	};

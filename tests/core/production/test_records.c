@@ -1,10 +1,10 @@
-/* The supply of numbers, the log and the watch on a socket. */
+/* The allocator, the log and the watch on a socket. */
 #include <pthread.h>
 #include <stdio.h>
 #include <unistd.h>
 
+#include "core/production/allocator.h"
 #include "core/production/log.h"
-#include "core/production/supply.h"
 #include "core/production/watch.h"
 #include "tests/support/rig.h"
 
@@ -46,12 +46,12 @@ struct taker {
 static void *take_many(void *user)
 {
 	struct taker *taker = user;
-	struct nor_supply supply = { .counter_path = taker->path };
+	struct nor_allocator allocator = { .counter_path = taker->path };
 	struct nor_error error = { 0 };
 	struct nor_unit unit;
 
 	while (taker->count < TAKES_EACH &&
-	       nor_supply_take(&supply, accept, NULL, &unit, fresh(&error)))
+	       nor_allocator_take(&allocator, accept, NULL, &unit, fresh(&error)))
 		taker->serials[taker->count++] = unit.serial;
 	return NULL;
 }
@@ -82,26 +82,26 @@ static void files_that_are_set_back_during_a_run_are_refused(void **state)
 {
 	const struct test_path counter = write_text("counter", "5\n");
 	const struct test_path list = write_text("list.csv", "mac\n01\n02\n03\n");
-	struct nor_supply supply = { .counter_path = counter.text };
+	struct nor_allocator allocator = { .counter_path = counter.text };
 	struct nor_error error = { 0 };
 	struct nor_unit unit;
 
 	(void)state;
-	assert_ok(nor_supply_load_values(&supply, list.text, &(struct nor_columns){ { "mac" }, 1 },
-					 &error),
+	assert_ok(nor_allocator_load_values(&allocator, list.text,
+					    &(struct nor_columns){ { "mac" }, 1 }, &error),
 		  &error);
-	assert_ok(nor_supply_take(&supply, accept, NULL, &unit, &error), &error);
+	assert_ok(nor_allocator_take(&allocator, accept, NULL, &unit, &error), &error);
 	write_text("counter", "5\n");
-	assert_false(nor_supply_take(&supply, accept, NULL, &unit, fresh(&error)));
+	assert_false(nor_allocator_take(&allocator, accept, NULL, &unit, fresh(&error)));
 	assert_non_null(strstr(error.message, "gone back to 5"));
 
 	write_text("counter", "50\n");
-	assert_ok(nor_supply_take(&supply, accept, NULL, &unit, &error), &error);
+	assert_ok(nor_allocator_take(&allocator, accept, NULL, &unit, &error), &error);
 	assert_true(unit.serial == 50 && unit.row == 1);
-	assert_int_equal(unlink(supply.used_path), 0);
-	assert_false(nor_supply_take(&supply, accept, NULL, &unit, fresh(&error)));
+	assert_int_equal(unlink(allocator.used_path), 0);
+	assert_false(nor_allocator_take(&allocator, accept, NULL, &unit, fresh(&error)));
 	assert_non_null(strstr(error.message, "removed or set back"));
-	nor_supply_free(&supply);
+	nor_allocator_free(&allocator);
 }
 
 /* Takes over `record`. */
@@ -113,7 +113,7 @@ static void append(const char *path, json_t *record)
 	json_decref(record);
 }
 
-static void a_torn_line_does_not_spoil_the_next(void **state)
+static void a_partial_line_does_not_damage_the_next(void **state)
 {
 	const struct test_path lines = write_text("torn.jsonl", "{\"ok\": true}\n{\"ok\": \"tr");
 	const struct test_path table = write_text("torn.csv", "ok,time,ser");
@@ -168,7 +168,7 @@ static void a_spreadsheet_neither_runs_nor_rounds_a_cell(void **state)
 	assert_cell(json_integer(1000000000000001), "\"'1000000000000001\"");
 }
 
-struct hand {
+struct contact {
 	struct rig *rig;
 	unsigned looks_left;
 	const char *then; /* the socket's setting from then on */
@@ -177,20 +177,20 @@ struct hand {
 /* The watch asks this before each look at the socket. */
 static enum nor_stop bounce(void *user)
 {
-	struct hand *hand = user;
+	struct contact *contact = user;
 
-	if (hand->looks_left && --hand->looks_left == 0)
-		rig_set(hand->rig, "socket", hand->then);
+	if (contact->looks_left && --contact->looks_left == 0)
+		rig_set(contact->rig, "socket", contact->then);
 	return NOR_KEEP_GOING;
 }
 
 static bool settles(struct rig *rig, bool filled, unsigned looks, const char *then)
 {
-	struct hand hand = { rig, looks, then };
-	const struct nor_context context = { .user = &hand, .stop_wanted = bounce };
+	struct contact contact = { rig, looks, then };
+	const struct nor_context context = { .user = &contact, .stop_wanted = bounce };
 	bool settled;
 
-	assert_ok(nor_socket_has_settled(rig->adapter, &context, filled, &settled, &rig->error),
+	assert_ok(nor_watch_has_settled(rig->adapter, &context, filled, &settled, &rig->error),
 		  &rig->error);
 	return settled;
 }
@@ -219,7 +219,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(takers_that_share_only_the_file_get_each_number_once),
 		cmocka_unit_test(files_that_are_set_back_during_a_run_are_refused),
-		cmocka_unit_test(a_torn_line_does_not_spoil_the_next),
+		cmocka_unit_test(a_partial_line_does_not_damage_the_next),
 		cmocka_unit_test(a_spreadsheet_neither_runs_nor_rounds_a_cell),
 		cmocka_unit_test(a_bouncing_contact_is_neither_a_chip_nor_its_removal),
 	};

@@ -14,7 +14,7 @@ import termios
 from harness import NORPROG, SOURCE
 
 PATH_WITH_NORPROG = f"{NORPROG.parent}:{os.environ['PATH']}"
-PATIENCE_SECONDS = 300
+TIMEOUT_SECONDS = 300
 # It is half the cost of a short run, so those that only repeat another's path go without it.
 NO_LEAK_CHECK = {"ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":detect_leaks=0"}
 
@@ -66,7 +66,7 @@ class Terminal:
         """What is shown up to a match of `until`, or else until the program ends."""
         shown = b""
         while not (until and re.search(until.encode(), shown)):
-            if not select.select([self.screen], [], [], PATIENCE_SECONDS)[0]:
+            if not select.select([self.screen], [], [], TIMEOUT_SECONDS)[0]:
                 raise TimeoutError(f"the terminal shows only {shown!r}")
             try:
                 shown += os.read(self.screen, 65536)

@@ -150,7 +150,7 @@ class Refusing(line.Case):
                 ("write fw.bin --sha256 " + "0" * 64, "file", "not the pinned"),
                 ("erase --offset 1M --length 4K", "usage", "not within"),
                 ("write 'fw.bin", "file", "quote"),
-                ("probe > out.txt", "file", "no shell"),
+                ("probe > out.txt", "file", "not a shell"),
                 ("probe --clock 1M", "usage", "--clock does not go in a job"),
                 ("probe -c SST26WF016B", "usage", "--chip is both"),
                 ("run line.job", "usage", "does not go in a job"),

@@ -112,7 +112,7 @@ class Sst38(harness.Case):
         chip(*lock)
         transfers = chip(*unlock)["bench"]["usb_transfers"]
         chip(*lock)
-        # The likeliest cuts come first.
+        # The likeliest interruptions come first.
         for back in sorted(range(60), key=lambda back: abs(back - 22)):
             chip("sim", "set", f"unplug-at={transfers - back}")
             chip(*unlock, fails="adapter")
@@ -120,7 +120,7 @@ class Sst38(harness.Case):
                 break
             chip(*lock)
         else:
-            self.fail("no cut fell between the erase and the programs")
+            self.fail("no interruption fell between the erase and the programs")
         chip.refuses("protected", "protect", "rom", *span(A), "--permanent", saying=["rescue file"])
         self.assertEqual(list(write_locks(chip(*unlock))), [A, C])
 

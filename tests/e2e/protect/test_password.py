@@ -82,7 +82,7 @@ class FromFile(PasswordCase):
     def test_a_bad_file_or_a_misplaced_password_is_refused_unseen(self):
         words = ("protect", "password", "set", "--permanent")
         for contents, problem in ((PASSWORD[:-1], "too few"), (PASSWORD + "0", "too many"),
-                                  (PASSWORD[:-1] + "o", "no hex digit")):
+                                  (PASSWORD[:-1] + "o", "not a hex digit")):
             self.chip.refuses("file", *words, "--password-file", self.file("bad", contents),
                               saying=["bad is not a password", problem])
         for misplaced in ((PASSWORD,), ("--password-file", PASSWORD), (f"--password={PASSWORD}",),

@@ -1,4 +1,4 @@
-#include "core/production/supply.h"
+#include "core/production/allocator.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -11,13 +11,14 @@
 #include "base/durable.h"
 #include "core/production/counter.h"
 #include "core/production/locked.h"
+#include "core/production/paths.h"
 
 #define USED_SUFFIX ".used"
 #define USED_FORMAT 1
 #define USED_MAX_BYTES KIB(4)
 
 /* Both files, locked and read. The counter is always locked first. */
-struct holding {
+struct held_files {
 	struct nor_locked_file counter_file;
 	struct nor_locked_file used_file;
 	struct nor_text counter_text;
@@ -34,8 +35,8 @@ static bool check_one_name(const struct stat *info, const char *path, struct nor
 			"%s has several hard links, and each would give out the same values", path);
 }
 
-bool nor_supply_load_values(struct nor_supply *supply, const char *path,
-			    const struct nor_columns *wanted, struct nor_error *error)
+bool nor_allocator_load_values(struct nor_allocator *allocator, const char *path,
+			       const struct nor_columns *wanted, struct nor_error *error)
 {
 	char real[PATH_MAX];
 	struct nor_text text;
@@ -44,32 +45,32 @@ bool nor_supply_load_values(struct nor_supply *supply, const char *path,
 	if (stat(path, &info) != 0)
 		return nor_fail_errno(error, "open", path);
 	if (!S_ISREG(info.st_mode) || !realpath(path, real) ||
-	    snprintf(supply->used_path, PATH_MAX, "%s" USED_SUFFIX, real) >= PATH_MAX)
+	    snprintf(allocator->used_path, PATH_MAX, "%s" USED_SUFFIX, real) >= PATH_MAX)
 		return nor_fail(error, NOR_ERR_FILE, "name a file on a disk",
 				"the rows that are used cannot be recorded beside %s", path);
 	/* Its digest says something of the keys, so it is for those who may read them. */
-	supply->used_mode = (info.st_mode & 0444) | (info.st_mode & 0444) >> 1;
-	SHA256Init(&supply->digest);
+	allocator->used_mode = (info.st_mode & 0444) | (info.st_mode & 0444) >> 1;
+	SHA256Init(&allocator->digest);
 	if (!check_one_name(&info, path, error) ||
 	    !nor_text_read(path, NOR_VALUES_MAX_BYTES, &text, error))
 		return false;
 
-	bool parsed = nor_values_parse(&text, wanted, &supply->values, error);
+	bool parsed = nor_values_parse(&text, wanted, &allocator->values, error);
 
 	explicit_bzero(text.data, text.length);
 	nor_text_free(&text);
 	return parsed;
 }
 
-void nor_supply_free(struct nor_supply *supply)
+void nor_allocator_free(struct nor_allocator *allocator)
 {
-	nor_values_free(&supply->values);
+	nor_values_free(&allocator->values);
 }
 
-static bool hold_counter(const struct nor_supply *supply, struct holding *held,
+static bool hold_counter(const struct nor_allocator *allocator, struct held_files *held,
 			 struct nor_error *error)
 {
-	const char *path = supply->counter_path;
+	const char *path = allocator->counter_path;
 	const struct nor_counter *counter = &held->counter;
 
 	/* It is never made here: a mistyped name would begin the numbers again. */
@@ -80,19 +81,19 @@ static bool hold_counter(const struct nor_supply *supply, struct holding *held,
 				"there is no counter %s", path);
 	if (!nor_locked_open(&held->counter_file, path, 0, 0, error) ||
 	    !check_one_name(&held->counter_file.info, path, error) ||
-	    !nor_check_folder_writable(held->counter_file.path, error) ||
+	    !nor_path_check_folder(held->counter_file.path, error) ||
 	    !nor_text_read_fd(held->counter_file.fd, path, NOR_COUNTER_MAX_BYTES,
 			      &held->counter_text, error) ||
 	    !nor_counter_parse(&held->counter_text, &held->counter, error))
 		return false;
-	if (counter->next < supply->next_serial && !supply->rehearsal)
+	if (counter->next < allocator->next_serial && !allocator->dry_run)
 		return nor_fail(error, NOR_ERR_FILE,
 				"an old copy may have been saved over it: set it past every number "
 				"in the logs",
 				"%s has gone back to %" PRIu64 ", but %" PRIu64 " has been given",
-				path, counter->next, supply->next_serial - 1);
+				path, counter->next, allocator->next_serial - 1);
 
-	uint64_t next = MAX(counter->next, supply->next_serial);
+	uint64_t next = MAX(counter->next, allocator->next_serial);
 
 	if (next > counter->last)
 		return nor_fail(error, NOR_ERR_FILE, "give it a new range of numbers",
@@ -105,24 +106,25 @@ static bool hold_counter(const struct nor_supply *supply, struct holding *held,
 	return true;
 }
 
-static void digest_rows(struct nor_supply *supply, size_t count,
+static void digest_rows(struct nor_allocator *allocator, size_t count,
 			char hex[SHA256_DIGEST_STRING_LENGTH])
 {
-	if (count < supply->digested) {
-		SHA256Init(&supply->digest);
-		supply->digested = 0;
+	if (count < allocator->digested) {
+		SHA256Init(&allocator->digest);
+		allocator->digested = 0;
 	}
-	while (supply->digested < count)
-		SHA256Update(&supply->digest, supply->values.rows[supply->digested++].digest,
+	while (allocator->digested < count)
+		SHA256Update(&allocator->digest,
+			     allocator->values.rows[allocator->digested++].digest,
 			     SHA256_DIGEST_LENGTH);
 
-	SHA2_CTX copy = supply->digest;
+	SHA2_CTX copy = allocator->digest;
 
 	SHA256End(&copy, hex);
 }
 
-/* A count alone would give a row again once the list had been sorted, cut or replaced. */
-static bool check_used(struct nor_supply *supply, json_t *record, size_t *used,
+/* A count alone would give a row again once the list had been sorted, shortened or replaced. */
+static bool check_used(struct nor_allocator *allocator, json_t *record, size_t *used,
 		       struct nor_error *error)
 {
 	char actual[SHA256_DIGEST_STRING_LENGTH] = "";
@@ -136,30 +138,30 @@ static bool check_used(struct nor_supply *supply, json_t *record, size_t *used,
 		return nor_fail(error, NOR_ERR_FILE,
 				"restore it, "
 				"or move the rows that no log has to a list with a new name",
-				"%s is damaged, or from a newer norprog", supply->used_path);
+				"%s is damaged, or from a newer norprog", allocator->used_path);
 	*used = (size_t)count;
-	if (*used <= supply->values.row_count)
-		digest_rows(supply, *used, actual);
+	if (*used <= allocator->values.row_count)
+		digest_rows(allocator, *used, actual);
 	return (actual[0] && strcmp(actual, recorded) == 0) ||
 	       nor_fail(error, NOR_ERR_FILE,
 			"restore them, and add rows only at the end; a new list needs a new name",
 			"%s no longer begins with the rows that have been used (%zu, says %s)",
-			supply->values.name, *used, supply->used_path);
+			allocator->values.name, *used, allocator->used_path);
 }
 
 /* A record that is missing or empty says that no row has been used. */
-static bool read_used(struct nor_supply *supply, struct nor_locked_file *file, bool create,
+static bool read_used(struct nor_allocator *allocator, struct nor_locked_file *file, bool create,
 		      size_t *used, struct nor_error *error)
 {
-	const char *path = supply->used_path;
+	const char *path = allocator->used_path;
 	struct nor_text text;
 
 	*used = 0;
-	if (!nor_check_folder_writable(path, error))
+	if (!nor_path_check_folder(path, error))
 		return false;
 	if (!create && access(path, F_OK) != 0 && errno == ENOENT)
 		return true;
-	if (!nor_locked_open(file, path, create ? O_CREAT : 0, supply->used_mode, error) ||
+	if (!nor_locked_open(file, path, create ? O_CREAT : 0, allocator->used_mode, error) ||
 	    !check_one_name(&file->info, path, error))
 		return false;
 	if (!file->info.st_size)
@@ -168,27 +170,27 @@ static bool read_used(struct nor_supply *supply, struct nor_locked_file *file, b
 		return false;
 
 	json_t *record = json_loads(text.data, 0, NULL);
-	bool good = check_used(supply, record, used, error);
+	bool good = check_used(allocator, record, used, error);
 
 	json_decref(record);
 	nor_text_free(&text);
 	return good;
 }
 
-static bool hold_row(struct nor_supply *supply, struct holding *held, bool create,
+static bool hold_row(struct nor_allocator *allocator, struct held_files *held, bool create,
 		     struct nor_error *error)
 {
-	const struct nor_values *values = &supply->values;
+	const struct nor_values *values = &allocator->values;
 	size_t used;
 
-	if (!read_used(supply, &held->used_file, create, &used, error))
+	if (!read_used(allocator, &held->used_file, create, &used, error))
 		return false;
-	if (used < supply->next_row && !supply->rehearsal)
+	if (used < allocator->next_row && !allocator->dry_run)
 		return nor_fail(error, NOR_ERR_FILE,
 				"move the rows that no log has to a list with a new name",
 				"%s has been removed or set back: row %zu has been given",
-				supply->used_path, supply->next_row);
-	used = MAX(used, supply->next_row);
+				allocator->used_path, allocator->next_row);
+	used = MAX(used, allocator->next_row);
 	if (used >= values->row_count)
 		return nor_fail(error, NOR_ERR_FILE, "add rows at its end, or name a new list",
 				"the rows of %s are used up: all %zu have been given", values->name,
@@ -199,17 +201,17 @@ static bool hold_row(struct nor_supply *supply, struct holding *held, bool creat
 	return true;
 }
 
-static bool hold(struct nor_supply *supply, struct holding *held, bool to_write,
+static bool hold(struct nor_allocator *allocator, struct held_files *held, bool to_write,
 		 struct nor_error *error)
 {
-	*held = (struct holding){ .counter_file.fd = -1,
-				  .used_file.fd = -1,
-				  .units_left = UINT64_MAX };
-	return (!supply->counter_path || hold_counter(supply, held, error)) &&
-	       (!supply->used_path[0] || hold_row(supply, held, to_write, error));
+	*held = (struct held_files){ .counter_file.fd = -1,
+				     .used_file.fd = -1,
+				     .units_left = UINT64_MAX };
+	return (!allocator->counter_path || hold_counter(allocator, held, error)) &&
+	       (!allocator->used_path[0] || hold_row(allocator, held, to_write, error));
 }
 
-static void let_go(struct holding *held)
+static void release(struct held_files *held)
 {
 	nor_text_free(&held->counter_text);
 	nor_locked_close(&held->used_file);
@@ -223,7 +225,7 @@ static bool replace(const struct nor_locked_file *file, const void *data, size_t
 	       nor_fail_errno(error, "update", file->path);
 }
 
-static bool record_number(const struct holding *held, struct nor_error *error)
+static bool record_number(const struct held_files *held, struct nor_error *error)
 {
 	struct byte_buffer text = { 0 };
 	bool recorded = nor_counter_advance(&held->counter_text, &held->counter, &text)
@@ -234,45 +236,45 @@ static bool record_number(const struct holding *held, struct nor_error *error)
 	return recorded;
 }
 
-static bool record_row(struct nor_supply *supply, const struct holding *held,
+static bool record_row(struct nor_allocator *allocator, const struct held_files *held,
 		       struct nor_error *error)
 {
 	char digest[SHA256_DIGEST_STRING_LENGTH];
 	char text[256];
 
-	digest_rows(supply, held->unit.row + 1, digest);
+	digest_rows(allocator, held->unit.row + 1, digest);
 	snprintf(text, sizeof(text), "{\"format\": %d, \"rows_used\": %zu, \"sha256\": \"%s\"}\n",
 		 USED_FORMAT, held->unit.row + 1, digest);
 	return replace(&held->used_file, text, strlen(text), error);
 }
 
-bool nor_supply_peek(struct nor_supply *supply, struct nor_unit *unit, uint64_t *units_left,
-		     struct nor_error *error)
+bool nor_allocator_peek(struct nor_allocator *allocator, struct nor_unit *unit,
+			uint64_t *units_left, struct nor_error *error)
 {
-	struct holding held;
-	bool available = hold(supply, &held, false, error);
+	struct held_files held;
+	bool available = hold(allocator, &held, false, error);
 
 	*unit = held.unit;
 	*units_left = held.units_left;
-	let_go(&held);
+	release(&held);
 	return available;
 }
 
-bool nor_supply_take(struct nor_supply *supply, nor_unit_judge *judge, void *user,
-		     struct nor_unit *unit, struct nor_error *error)
+bool nor_allocator_take(struct nor_allocator *allocator, nor_unit_check *check, void *user,
+			struct nor_unit *unit, struct nor_error *error)
 {
-	struct holding held;
-	bool taken =
-		hold(supply, &held, !supply->rehearsal, error) && judge(user, &held.unit, error);
+	struct held_files held;
+	bool taken = hold(allocator, &held, !allocator->dry_run, error) &&
+		     check(user, &held.unit, error);
 
-	if (taken && !supply->rehearsal)
+	if (taken && !allocator->dry_run)
 		taken = (!held.unit.has_serial || record_number(&held, error)) &&
-			(!held.unit.values || record_row(supply, &held, error));
+			(!held.unit.values || record_row(allocator, &held, error));
 	if (taken) {
 		*unit = held.unit;
-		supply->next_serial = unit->serial + 1;
-		supply->next_row = unit->row + 1;
+		allocator->next_serial = unit->serial + 1;
+		allocator->next_row = unit->row + 1;
 	}
-	let_go(&held);
+	release(&held);
 	return taken;
 }

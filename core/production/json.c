@@ -1,4 +1,4 @@
-#include "cli/json.h"
+#include "core/production/json.h"
 
 #include <string.h>
 
@@ -6,7 +6,7 @@
 #include "base/utf8.h"
 #include "base/util.h"
 
-json_t *cli_json_text(const char *text)
+json_t *nor_json_text(const char *text)
 {
 	static const char replacement[] = "\xef\xbf\xbd";
 	struct byte_buffer clean = { 0 };
@@ -31,7 +31,7 @@ json_t *cli_json_text(const char *text)
 	return string;
 }
 
-json_t *cli_json_append(json_t *array, json_t *item)
+json_t *nor_json_append(json_t *array, json_t *item)
 {
 	if (json_array_append_new(array, item) == 0)
 		return array;
@@ -39,8 +39,8 @@ json_t *cli_json_append(json_t *array, json_t *item)
 	return NULL;
 }
 
-json_t *cli_json_error(const struct nor_error *error)
+json_t *nor_json_error(const struct nor_error *error)
 {
 	return json_pack("{s:s, s:o, s:o}", "kind", nor_error_kind_name(error->kind), "message",
-			 cli_json_text(error->message), "advice", cli_json_text(error->advice));
+			 nor_json_text(error->message), "advice", nor_json_text(error->advice));
 }

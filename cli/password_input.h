@@ -3,6 +3,6 @@
 
 #include "cli/command.h"
 
-/* Sets `prepared` to its NOR_PASSWORD_BYTES. A prompt asks twice if `confirm`. */
-bool cli_prepare_password(struct cli_call *call, bool confirm, struct nor_error *error);
+/* Sets `prepared` to its NOR_PASSWORD_BYTES. A prompt asks twice for a new one. */
+bool cli_prepare_password(struct cli_call *call, struct nor_error *error);
 void cli_release_password(void *prepared);

@@ -1,8 +1,7 @@
-#include "cli/password.h"
+#include "cli/password_input.h"
 
 #include <fcntl.h>
 #include <signal.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <termios.h>
@@ -17,7 +16,7 @@
 #define DIGITS (2 * NOR_PASSWORD_BYTES)
 #define DIGITS_PER_WORD 4
 #define LARGEST_FILE KIB(4)
-/* A terminal passes on no longer line, so none of it is left for the shell. */
+/* A terminal passes on no line longer than this, so none of it is left for the shell. */
 #define LONGEST_LINE 4096
 #define FORM_ADVICE "write the 64 bits as 16 hex digits, with nothing else"
 
@@ -47,7 +46,7 @@ static const char *parse(const char *text, uint8_t *password)
 			continue;
 		}
 		if (digit < 0)
-			return "a character that is no hex digit";
+			return "a character that is not a hex digit";
 		if (count == DIGITS)
 			return "too many digits";
 
@@ -62,7 +61,7 @@ static const char *parse(const char *text, uint8_t *password)
 static bool read_file(const struct cli_call *call, const char *name, uint8_t *password,
 		      struct nor_error *error)
 {
-	const struct cli_path path = cli_call_path(call, name);
+	const struct nor_path path = cli_call_path(call, name);
 	struct nor_text text;
 
 	/* The usual error would repeat the name. */
@@ -87,18 +86,18 @@ static bool read_file(const struct cli_call *call, const char *name, uint8_t *pa
  * Ctrl-C is made to end the line, and raised only once the echo is back. With getpass(3) it would
  * do nothing at all.
  */
-static bool read_unseen(const char *prompt, char line[LONGEST_LINE + 1], struct nor_error *error)
+static bool read_hidden(const char *prompt, char line[LONGEST_LINE + 1], struct nor_error *error)
 {
 	struct termios usual;
 
 	if (tcgetattr(STDIN_FILENO, &usual) != 0)
 		return nor_fail_errno(error, "read", "the password");
 
-	struct termios unseen = usual;
+	struct termios hidden = usual;
 
-	unseen.c_lflag = (unseen.c_lflag & ~(tcflag_t)(ECHO | ECHONL | ISIG)) | ICANON;
-	unseen.c_cc[VEOL] = usual.c_cc[VINTR];
-	if (tcsetattr(STDIN_FILENO, TCSAFLUSH, &unseen) != 0)
+	hidden.c_lflag = (hidden.c_lflag & ~(tcflag_t)(ECHO | ECHONL | ISIG)) | ICANON;
+	hidden.c_cc[VEOL] = usual.c_cc[VINTR];
+	if (tcsetattr(STDIN_FILENO, TCSAFLUSH, &hidden) != 0)
 		return nor_fail_errno(error, "hide", "the password");
 
 	/* Standard error may be a log, where nobody would see the question. */
@@ -125,7 +124,7 @@ static bool ask(const char *prompt, uint8_t *password, struct nor_error *error)
 {
 	char line[LONGEST_LINE + 1] = { 0 };
 
-	if (!read_unseen(prompt, line, error))
+	if (!read_hidden(prompt, line, error))
 		return false;
 
 	const char *problem = parse(line, password);
@@ -147,7 +146,7 @@ static bool ask_again(const uint8_t *password, struct nor_error *error)
 	return same;
 }
 
-bool cli_prepare_password(struct cli_call *call, bool confirm, struct nor_error *error)
+bool cli_prepare_password(struct cli_call *call, struct nor_error *error)
 {
 	const char *name = cli_text(call->options, CLI_PASSWORD_FILE);
 	uint8_t *password = cli_allocate_prepared(call, NOR_PASSWORD_BYTES, error);
@@ -162,18 +161,17 @@ bool cli_prepare_password(struct cli_call *call, bool confirm, struct nor_error 
 	 * is known, and meanwhile this is the factory's password, which no one-way step accepts.
 	 */
 	memset(password, 0xff, NOR_PASSWORD_BYTES);
-	if (!call->folder && !cli_call_check_consent(call, call->options, NULL))
+	if (!call->folder && !cli_check_consent(call->command->one_way_step, call->options, NULL))
 		return true;
 	if (!can_ask)
 		return nor_fail(error, NOR_ERR_USAGE,
 				"give --password-file FILE; - is standard input",
 				"the password cannot be asked for here");
 	return ask("Password (16 hex digits): ", password, error) &&
-	       (!confirm || ask_again(password, error));
+	       (call->command->password != CLI_NEW_PASSWORD || ask_again(password, error));
 }
 
 void cli_release_password(void *prepared)
 {
 	explicit_bzero(prepared, NOR_PASSWORD_BYTES);
-	free(prepared);
 }

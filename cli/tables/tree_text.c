@@ -1,5 +1,4 @@
-#include "cli/tables/text.h"
-
+/* A tree as text: labelled lines, indented groups and aligned columns. */
 #include <ctype.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -7,6 +6,7 @@
 
 #include "base/format.h"
 #include "base/number.h"
+#include "cli/tables/tree.h"
 
 enum {
 	INDENT = 2,
@@ -201,7 +201,8 @@ static void print_group(struct cli_report *report, json_t *group, int indent)
 	}
 }
 
-void cli_print_tree(struct cli_report *report, json_t *root)
+void cli_tree_finish(struct cli_node root, const char *key)
 {
-	print_group(report, root, 0);
+	print_group(root.report, root.json, 0);
+	cli_set(root.report, key, root.json);
 }

@@ -1,0 +1,82 @@
+#include "core/production/paths.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/durable.h"
+#include "base/format.h"
+#include "core/production/json.h"
+
+struct nor_path nor_path_in(const char *folder, const char *name)
+{
+	bool relative = folder && name[0] != '/' && strcmp(name, "-") != 0;
+	struct nor_path path;
+
+	snprintf(path.text, sizeof(path.text), "%s%s%s", relative ? folder : "",
+		 relative ? "/" : "", name);
+	return path;
+}
+
+bool nor_path_is_same(const char *one, const char *other)
+{
+	struct stat first;
+	struct stat second;
+
+	return strcmp(one, other) == 0 ||
+	       (stat(one, &first) == 0 && stat(other, &second) == 0 &&
+		first.st_dev == second.st_dev && first.st_ino == second.st_ino);
+}
+
+bool nor_path_check_folder(const char *path, struct nor_error *error)
+{
+	char folder[PATH_MAX];
+
+	path_copy_parent(folder, path);
+	return access(folder, W_OK | X_OK) == 0 ||
+	       nor_fail_errno(error, "write in the folder of", path);
+}
+
+/* A serial from a list may be any text, and must not lead into another folder. */
+static bool append_value(struct nor_path *path, const char *value, struct nor_error *error)
+{
+	json_t *as_logged = nor_json_text(value);
+
+	if (!as_logged)
+		return nor_fail_memory(error);
+	for (const uint8_t *at = (const uint8_t *)json_string_value(as_logged); *at; at++)
+		format_append(path->text, sizeof(path->text),
+			      isalnum(*at) || *at == '-' || *at == '_' ? "%c" : "%%%02X", *at);
+	json_decref(as_logged);
+	return true;
+}
+
+bool nor_path_for_unit(const char *name, const struct nor_unit_record *record,
+		       struct nor_path *filled, struct nor_error *error)
+{
+	struct number_text digits;
+
+	*filled = (struct nor_path){ "" };
+	while (*name) {
+		bool is_serial = strncmp(name, NOR_PATH_SERIAL, strlen(NOR_PATH_SERIAL)) == 0;
+		const char *field = is_serial ? NOR_PATH_SERIAL : NOR_PATH_FACTORY_ID;
+
+		if (strncmp(name, field, strlen(field)) != 0) {
+			format_append(filled->text, sizeof(filled->text), "%c", *name++);
+			continue;
+		}
+
+		const char *value =
+			is_serial ? nor_unit_record_serial(record, &digits) : record->factory_id;
+
+		if (!*value)
+			return nor_fail(error, NOR_ERR_USAGE,
+					"name the file by {serial}, with --counter FILE",
+					"the unit has no %s to name a file by", field);
+		if (!append_value(filled, value, error))
+			return false;
+		name += strlen(field);
+	}
+	return true;
+}
