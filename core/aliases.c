@@ -1,6 +1,6 @@
 #include "core/aliases.h"
 
-struct survey {
+struct alias_scan {
 	const struct nor_aliases_source *source;
 	uint16_t own[NOR_ALIASES_MAX_BASES];
 	uint16_t beside[NOR_ALIASES_MAX_LINES][NOR_ALIASES_MAX_BASES];
@@ -26,15 +26,15 @@ static bool read_beside(const struct nor_aliases_source *source, uint32_t flippe
  * only that with both low. `across` holds the words with both lines flipped, or is NULL to ask
  * whether they are worth reading.
  */
-static bool fits_short(const struct survey *survey, unsigned one, unsigned other, bool high_wins,
+static bool fits_short(const struct alias_scan *scan, unsigned one, unsigned other, bool high_wins,
 		       const uint16_t *across)
 {
 	bool supported = false;
 
-	for (size_t i = 0; i < survey->source->base_count; i++) {
-		uint32_t odd = high_wins ? survey->source->bases[i] : ~survey->source->bases[i];
-		const uint16_t corners[] = { survey->own[i], survey->beside[one][i],
-					     survey->beside[other][i], across ? across[i] : 0 };
+	for (size_t i = 0; i < scan->source->base_count; i++) {
+		uint32_t odd = high_wins ? scan->source->bases[i] : ~scan->source->bases[i];
+		const uint16_t corners[] = { scan->own[i], scan->beside[one][i],
+					     scan->beside[other][i], across ? across[i] : 0 };
 		unsigned odd_corner = (odd >> one & 1) | (odd >> other & 1) << 1;
 		uint16_t common = corners[odd_corner == 0];
 
@@ -46,19 +46,18 @@ static bool fits_short(const struct survey *survey, unsigned one, unsigned other
 	return supported;
 }
 
-static bool test_pair(const struct survey *survey, unsigned one, unsigned other,
+static bool test_pair(const struct alias_scan *scan, unsigned one, unsigned other,
 		      struct nor_aliases *aliases, struct nor_error *error)
 {
 	uint32_t pair = bit(one) | bit(other);
 	uint16_t across[NOR_ALIASES_MAX_BASES];
 
-	if (!fits_short(survey, one, other, false, NULL) &&
-	    !fits_short(survey, one, other, true, NULL))
+	if (!fits_short(scan, one, other, false, NULL) && !fits_short(scan, one, other, true, NULL))
 		return true;
-	if (!read_beside(survey->source, pair, across, error))
+	if (!read_beside(scan->source, pair, across, error))
 		return false;
-	if (!fits_short(survey, one, other, false, across) &&
-	    !fits_short(survey, one, other, true, across))
+	if (!fits_short(scan, one, other, false, across) &&
+	    !fits_short(scan, one, other, true, across))
 		return true;
 	aliases->dead &= ~pair;
 	if (aliases->short_count < ARRAY_LEN(aliases->shorts))
@@ -69,23 +68,23 @@ static bool test_pair(const struct survey *survey, unsigned one, unsigned other,
 bool nor_aliases_find(const struct nor_aliases_source *source, struct nor_aliases *aliases,
 		      struct nor_error *error)
 {
-	struct survey survey = { .source = source };
+	struct alias_scan scan = { .source = source };
 
 	*aliases = (struct nor_aliases){ .dead = bit(source->lines) - 1 };
 	if (!source->base_count)
 		return true;
-	if (!read_beside(source, 0, survey.own, error))
+	if (!read_beside(source, 0, scan.own, error))
 		return false;
 	for (unsigned line = 0; line < source->lines; line++) {
-		if (!read_beside(source, bit(line), survey.beside[line], error))
+		if (!read_beside(source, bit(line), scan.beside[line], error))
 			return false;
 		for (size_t i = 0; i < source->base_count; i++)
-			if (survey.beside[line][i] != survey.own[i])
+			if (scan.beside[line][i] != scan.own[i])
 				aliases->dead &= ~bit(line);
 	}
 	for (unsigned other = 1; other < source->lines; other++)
 		for (unsigned one = 0; one < other; one++)
-			if (!test_pair(&survey, one, other, aliases, error))
+			if (!test_pair(&scan, one, other, aliases, error))
 				return false;
 	return true;
 }

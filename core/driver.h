@@ -16,6 +16,7 @@
 #include "base/error.h"
 #include "chips/chip.h"
 #include "core/context.h"
+#include "core/findings.h"
 #include "core/locks.h"
 #include "core/raw_result.h"
 
@@ -23,7 +24,7 @@
 	"use shorter wires and a good ground, or a slower --clock; `norprog selftest` checks the " \
 	"wiring"
 
-/* Slow enough for any sound wiring. Adapters are opened, and chips identified, at this clock. */
+/* Slow enough for any good wiring. Adapters are opened, and chips identified, at this clock. */
 #define NOR_SAFE_CLOCK_HZ MHZ(2)
 /* The second try, for wiring that cannot even carry the safe clock. */
 #define NOR_LAST_RESORT_CLOCK_HZ KHZ(100)
@@ -63,7 +64,7 @@ struct nor_device {
 	uint8_t factory_id[NOR_MAX_FACTORY_ID_BYTES];
 	uint8_t factory_id_length; /* 0: the part has none */
 
-	bool changed; /* these two belong to nor_device_begin_change and its kin */
+	bool changed; /* these two belong to the three calls below */
 	bool changing;
 	bool sleep_at_close;
 	const struct nor_protocol *protocol;
@@ -81,8 +82,7 @@ void nor_device_begin_change(struct nor_device *device);
 void nor_device_end_change(struct nor_device *device, bool taken_effect);
 bool nor_device_has_changed(const struct nor_device *device);
 
-/* For protocols that refuse a chip for its table. If memory runs out, the table is only not kept.
- */
+/* For protocols that refuse a chip for its table. Without memory, the table is not kept. */
 void nor_device_keep_refused_table(struct nor_device *device, const uint8_t *bytes, size_t length);
 
 struct nor_span {
@@ -119,7 +119,7 @@ struct nor_lock_driver {
 	/* NOR_LOCK_NONVOLATILE bits; erases them all first only where one must be cleared. */
 	bool (*write_nonvolatile)(struct nor_device *device, const struct nor_locks *wanted,
 				  struct nor_error *error);
-	/* Makes the blocks with NOR_LOCK_PERMANENT read-only for good. */
+	/* Makes the blocks with NOR_LOCK_PERMANENT read-only permanently. */
 	bool (*write_permanent)(struct nor_device *device, const struct nor_locks *wanted,
 				struct nor_error *error);
 	bool (*freeze)(struct nor_device *device, struct nor_error *error);
@@ -182,7 +182,39 @@ struct nor_driver {
 	const struct nor_secid_driver *(*secid)(const struct nor_device *device);
 };
 
+/*
+ * Finding a faulty line of one bus. Such a line is a finding and no failure: each call returns
+ * false only for an error that stops it. With `may_change`, commands that a fault could turn into a
+ * write are allowed.
+ */
+struct nor_wiring_driver {
+	/* The lines by which this chip is reached. */
+	uint64_t (*lines)(const struct nor_chip *chip);
+	/* Reads the board's own lines back. `proved` says what that shows; NULL if nothing can be.
+	 */
+	bool (*read_back)(struct adapter *adapter, const char **proved, struct line_faults *faults,
+			  struct nor_error *error);
+	/* For a chip that could not be opened. `part` is what it was said to be, or NULL. */
+	bool (*diagnose)(struct adapter *adapter, const struct nor_chip *part, bool may_change,
+			 struct nor_findings *findings, struct nor_error *error);
+	/* For a chip that is open in `test_io`. Sets `working_lines`. */
+	bool (*examine)(struct nor_device *device, bool may_change, struct nor_findings *findings,
+			struct nor_error *error);
+	/* Proves more lines, now that `pattern` holds data that moves them all. May be NULL. */
+	bool (*use_pattern)(struct nor_device *device, struct nor_range pattern,
+			    struct nor_findings *findings, struct nor_error *error);
+	/* Adds what no test shows on this bus, or only one that has `written`. May be NULL. */
+	void (*list_unproved)(struct nor_findings *findings, bool written);
+
+	enum nor_io test_io; /* needs none of the lines under test; NOR_IO_AUTO: any will do */
+	/* To `examine`, a chip that has slipped out looks like open lines: check its ID after. */
+	bool absence_looks_like_fault;
+};
+
 struct nor_protocol {
+	enum nor_bus bus;
+	const struct nor_wiring_driver *wiring;
+
 	/*
 	 * Brings whatever is in the socket back to reading its array, from any state that a killed
 	 * run can leave and without changing a byte or a lock, and identifies it by row or by

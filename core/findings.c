@@ -48,16 +48,6 @@ bool nor_findings_are_certain(const struct nor_findings *findings)
 	return false;
 }
 
-PRINTF_LIKE(2, 3)
-static void append(struct nor_findings_text *sentence, const char *format, ...)
-{
-	va_list args;
-
-	va_start(args, format);
-	format_append_list(sentence->text, sizeof(sentence->text), format, args);
-	va_end(args);
-}
-
 static unsigned run_length(uint64_t lines, unsigned first)
 {
 	unsigned end = first + 1;
@@ -74,10 +64,11 @@ struct nor_findings_text nor_findings_describe_lines(uint64_t lines)
 	for (unsigned line = 0; line < LINE_COUNT; line++) {
 		if (!(lines & LINE_BIT(line)))
 			continue;
-		append(&list, "%s%s", list.text[0] ? ", " : "", line_name(line).text);
+		format_append(list.text, sizeof(list.text), "%s%s", list.text[0] ? ", " : "",
+			      line_name(line).text);
 		if (run_length(lines, line) >= SHORTEST_RANGE) {
 			line += run_length(lines, line) - 1;
-			append(&list, "-%s", line_name(line).text);
+			format_append(list.text, sizeof(list.text), "-%s", line_name(line).text);
 		}
 	}
 	return list;
@@ -95,14 +86,14 @@ struct nor_findings_text nor_findings_describe_fault(const struct line_fault *fa
 	uint64_t others = fault->lines & (fault->lines - 1);
 	struct nor_findings_text sentence = { "" };
 
-	if (fault->kind == LINE_SUSPECT) {
-		append(&sentence, "%s%s may be at fault", others ? "any of " : "",
-		       nor_findings_describe_lines(fault->lines).text);
-		return sentence;
-	}
-	append(&sentence, "%s", nor_findings_describe_lines(fault->lines ^ others).text);
-	if (others)
-		append(&sentence, " and %s", nor_findings_describe_lines(others).text);
-	append(&sentence, " %s", predicates[fault->kind]);
+	if (fault->kind == LINE_SUSPECT)
+		format_append(sentence.text, sizeof(sentence.text), "%s%s may be at fault",
+			      others ? "any of " : "",
+			      nor_findings_describe_lines(fault->lines).text);
+	else
+		format_append(sentence.text, sizeof(sentence.text), "%s%s%s %s",
+			      nor_findings_describe_lines(fault->lines ^ others).text,
+			      others ? " and " : "", nor_findings_describe_lines(others).text,
+			      predicates[fault->kind]);
 	return sentence;
 }

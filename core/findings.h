@@ -1,7 +1,8 @@
-/* What a self-test has found so far, and the words for it. */
+/* What the checks of the wiring have found so far, and the words for it. */
 #pragma once
 
-#include "core/driver.h"
+#include "adapters/lines.h"
+#include "chips/chip.h"
 
 #define NOR_MAX_CHECKS 6
 #define NOR_MAX_UNPROVED 6
@@ -29,6 +30,7 @@ struct nor_findings {
 	/* Every fault but LINE_SUSPECT fails the test. */
 	struct line_faults faults;
 	uint64_t working_lines; /* seen to reach the chip at both levels */
+	const char *advice;	/* static: what to try about the suspects, or NULL */
 	size_t unproved_count;
 	struct nor_findings_text unproved[NOR_MAX_UNPROVED];
 

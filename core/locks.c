@@ -61,6 +61,17 @@ void nor_locks_add_field(struct nor_locks_register *reg, const char *name, uint3
 	reg->fields[reg->field_count++].meaning = meaning;
 }
 
+void nor_locks_add_flags(struct nor_locks_register *reg, uint16_t value,
+			 const struct nor_locks_flag *flags)
+{
+	for (; flags->name; flags++) {
+		bool set = value & flags->mask;
+
+		nor_locks_add_field(reg, flags->name, set,
+				    set ? flags->when_set : flags->when_clear);
+	}
+}
+
 size_t nor_locks_find(const struct nor_locks *locks, uint32_t offset)
 {
 	size_t low = 0;

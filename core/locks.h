@@ -57,7 +57,7 @@ struct nor_locks {
 	bool frozen;	     /* lock-down, or the global lock */
 	bool wp_pin_enabled; /* WP#, when low, holds the locks themselves */
 	bool held_by_wp;     /* and it has been seen to do so now */
-	/* Some block is locked for good, or the one chance to do so is spent. */
+	/* Some block is locked permanently, or the only chance to do so is used. */
 	bool permanent_used;
 	bool locked_at_power_up;
 	enum nor_lock_mode mode;
@@ -77,6 +77,18 @@ struct nor_locks_register *nor_locks_add_register(struct nor_locks *locks, const
 						  const uint8_t *bytes, size_t length);
 void nor_locks_add_field(struct nor_locks_register *reg, const char *name, uint32_t value,
 			 const char *meaning);
+
+/* One named bit of a register, and what each of its values means. */
+struct nor_locks_flag {
+	const char *name;
+	uint16_t mask;
+	const char *when_clear;
+	const char *when_set;
+};
+
+/* Adds a field for each of `flags`, which end with { 0 }. */
+void nor_locks_add_flags(struct nor_locks_register *reg, uint16_t value,
+			 const struct nor_locks_flag *flags);
 
 /* The index of the block that holds `offset`; `count` if none does. */
 size_t nor_locks_find(const struct nor_locks *locks, uint32_t offset);

@@ -2,70 +2,67 @@
  * Identification: SST39VF160x/320x/640x data sheet, revision 04, Tables 3 and 6; Microchip
  * DS20005002D, Tables 4-3 and 5-2; JEDEC JESD68 for CFI.
  */
-#include "core/parallel/identify.h"
-
 #include <string.h>
 
-#include "core/parallel/opcodes.h"
+#include "core/parallel/x16_nor.h"
 
 #define EXTENDED_ID 0x227e
 #define QUERY_WORDS (NOR_CFI_BYTES / 2)
 #define REACHABLE_BYTES (UINT32_C(2) << X16_ADDRESS_LINES)
 
-static bool is_intel(const struct nor_chip *chip)
+static const struct x16_nor_family *const families[] = {
+	[NOR_COMMANDS_SST39] = &x16_nor_sst39,
+	[NOR_COMMANDS_SST38] = &x16_nor_sst38,
+	[NOR_COMMANDS_AMD] = &x16_nor_amd,
+	[NOR_COMMANDS_INTEL] = &x16_nor_intel,
+};
+
+static void adapt_to(struct x16_nor *flash, const struct nor_chip *chip)
 {
-	return chip && chip->command_set == NOR_COMMANDS_INTEL;
+	flash->family = families[chip->command_set];
+	if (chip->x16.command_address_mask)
+		flash->command_address_mask = chip->x16.command_address_mask;
+	flash->ignores_spare_lines = chip->confidence != NOR_FROM_TABLES;
 }
 
 /* An Intel part ignores the unlock cycles, and takes the 90H. */
-void x16_queue_enter_id(struct x16_port *port, const struct nor_chip *chip)
+void x16_nor_queue_enter_id(struct x16_nor *flash, const struct x16_nor_family *family)
 {
-	if (is_intel(chip))
-		x16_queue_opcode(port, INTEL_READ_ID);
+	if (!family || family->unlocks_for_id)
+		x16_nor_queue_command(flash, JEDEC_ENTER_ID);
 	else
-		x16_queue_command(port, JEDEC_ENTER_ID);
+		x16_nor_queue_opcode(flash, INTEL_READ_ID);
 }
 
-static void queue_enter_cfi(struct x16_port *port, bool unlocking)
+void x16_nor_queue_enter_cfi(struct x16_nor *flash, bool unlocking)
 {
 	if (unlocking)
-		x16_queue_command(port, JEDEC_ENTER_CFI);
+		x16_nor_queue_command(flash, JEDEC_ENTER_CFI);
 	else
-		x16_queue_write(port, CFI_ENTRY_ADDRESS, JEDEC_ENTER_CFI);
+		x16_nor_queue_write(flash, CFI_ENTRY_ADDRESS, JEDEC_ENTER_CFI);
 }
 
-static bool unlocks_for_cfi(const struct nor_chip *chip)
+void x16_nor_queue_leave_query(struct x16_nor *flash, const struct x16_nor_family *family)
 {
-	return chip && chip->command_set == NOR_COMMANDS_SST39;
+	x16_nor_queue_opcode(flash, family ? family->leave_query_opcode : JEDEC_RESET);
+	if (!family)
+		x16_nor_queue_opcode(flash, INTEL_READ_ARRAY);
 }
 
-void x16_queue_enter_cfi(struct x16_port *port, const struct nor_chip *chip)
-{
-	queue_enter_cfi(port, unlocks_for_cfi(chip));
-}
-
-void x16_queue_leave_query(struct x16_port *port, const struct nor_chip *chip)
-{
-	if (!is_intel(chip))
-		x16_queue_opcode(port, JEDEC_RESET);
-	if (!chip || is_intel(chip))
-		x16_queue_opcode(port, INTEL_READ_ARRAY);
-}
-
-bool x16_read_id(struct x16_port *port, const struct nor_chip *chip, struct nor_id *id,
-		 struct nor_error *error)
+bool x16_nor_read_id(struct x16_nor *flash, const struct x16_nor_family *family, struct nor_id *id,
+		     struct nor_error *error)
 {
 	uint8_t bytes[2 * NOR_MAX_ID_WORDS];
 
-	x16_queue_enter_id(port, chip);
-	x16_queue_read(port, ID_MAKER, bytes, 2);
-	x16_queue_read(port, ID_EXTENSION, bytes + 4, 2);
-	x16_queue_leave_query(port, chip);
-	if (!x16_flush(port, error))
+	x16_nor_queue_enter_id(flash, family);
+	x16_nor_queue_read(flash, ID_MAKER, bytes, 2);
+	x16_nor_queue_read(flash, ID_EXTENSION, bytes + 4, 2);
+	x16_nor_queue_leave_query(flash, family);
+	if (!x16_nor_flush(flash, error))
 		return false;
-	*id = (struct nor_id){ .count = x16_load(bytes + 2) == EXTENDED_ID ? 4 : 2 };
+	*id = (struct nor_id){ .count = x16_nor_load(bytes + 2) == EXTENDED_ID ? 4 : 2 };
 	for (size_t i = 0; i < id->count; i++)
-		id->words[i] = x16_load(bytes + 2 * i);
+		id->words[i] = x16_nor_load(bytes + 2 * i);
 	return true;
 }
 
@@ -77,83 +74,71 @@ static bool has_signature(const uint8_t table[NOR_CFI_BYTES])
 	return signature[0] == 'Q' && signature[2] == 'R' && signature[4] == 'Y';
 }
 
-static bool query_cfi(struct x16_port *port, const struct nor_chip *chip, bool unlocking,
-		      uint8_t table[NOR_CFI_BYTES], struct nor_error *error)
-{
-	queue_enter_cfi(port, unlocking);
-	x16_queue_read(port, 0, table, QUERY_WORDS);
-	x16_queue_leave_query(port, chip);
-	return x16_flush(port, error);
-}
-
 /* A chip that ignores an entry shows its array, and that may hold some other chip's table. */
-static bool find_cfi(struct x16_port *port, const struct nor_chip *chip,
-		     uint8_t table[NOR_CFI_BYTES], bool *differs, struct nor_error *error)
+bool x16_nor_read_cfi(struct x16_nor *flash, const struct x16_nor_family *family,
+		      uint8_t table[NOR_CFI_BYTES], bool *found, struct nor_error *error)
 {
 	uint8_t array[NOR_CFI_BYTES];
-	bool unlocking = unlocks_for_cfi(chip);
+	bool unlocking = family && family->unlocks_for_cfi;
 
-	x16_queue_read(port, 0, array, QUERY_WORDS);
-	*differs = false;
-	for (int tries = 0; tries < 2 && !*differs; tries++, unlocking = !unlocking) {
-		if (!query_cfi(port, chip, unlocking, table, error))
+	x16_nor_queue_read(flash, 0, array, QUERY_WORDS);
+	*found = false;
+	for (int tries = 0; tries < 2 && !*found; tries++, unlocking = !unlocking) {
+		x16_nor_queue_enter_cfi(flash, unlocking);
+		x16_nor_queue_read(flash, 0, table, QUERY_WORDS);
+		x16_nor_queue_leave_query(flash, family);
+		if (!x16_nor_flush(flash, error))
 			return false;
-		*differs = has_signature(table) && memcmp(table, array, sizeof(array)) != 0;
+		*found = has_signature(table) && memcmp(table, array, sizeof(array)) != 0;
 	}
-	return true;
-}
-
-bool x16_read_cfi(struct x16_port *port, const struct nor_chip *chip, uint8_t table[NOR_CFI_BYTES],
-		  bool *found, struct nor_error *error)
-{
-	if (!find_cfi(port, chip, table, found, error))
-		return false;
 	/* A part that is known to have a table may hold a copy of its own. */
-	*found |= chip && has_signature(table);
+	*found |= family && has_signature(table);
 	return true;
 }
 
 /* For a chip whose array starts with its own ID: whether any query changes any word. */
-static bool answers_queries(struct x16_port *port, bool *answers, struct nor_error *error)
+static bool answers_queries(struct x16_nor *flash, bool *answers, struct nor_error *error)
 {
 	uint8_t array[NOR_CFI_BYTES];
 	uint8_t reply[NOR_CFI_BYTES];
 
-	x16_queue_read(port, 0, array, QUERY_WORDS);
-	x16_queue_enter_id(port, NULL);
-	x16_queue_read(port, 0, reply, QUERY_WORDS);
-	x16_queue_leave_query(port, NULL);
-	if (!x16_flush(port, error))
+	x16_nor_queue_read(flash, 0, array, QUERY_WORDS);
+	x16_nor_queue_enter_id(flash, NULL);
+	x16_nor_queue_read(flash, 0, reply, QUERY_WORDS);
+	x16_nor_queue_leave_query(flash, NULL);
+	if (!x16_nor_flush(flash, error))
 		return false;
 	*answers = memcmp(array, reply, sizeof(array)) != 0;
-	return *answers || find_cfi(port, NULL, reply, answers, error);
+	return *answers || x16_nor_read_cfi(flash, NULL, reply, answers, error);
 }
 
 static bool shows_array(const struct nor_id *id, const uint8_t array[4])
 {
-	return id->words[ID_MAKER] == x16_load(array) &&
-	       id->words[ID_DEVICE] == x16_load(array + 2);
+	return id->words[ID_MAKER] == x16_nor_load(array) &&
+	       id->words[ID_DEVICE] == x16_nor_load(array + 2);
 }
 
-bool x16_find_chip(struct x16_port *port, struct nor_id *id, bool *answers, struct nor_error *error)
+bool x16_nor_find_chip(struct x16_nor *flash, struct nor_id *id, bool *answers,
+		       struct nor_error *error)
 {
 	uint8_t array[4];
 	struct nor_id again;
 
-	x16_queue_read(port, 0, array, 2);
-	if (!x16_read_id(port, NULL, id, error) || !x16_read_id(port, NULL, &again, error))
+	x16_nor_queue_read(flash, 0, array, 2);
+	if (!x16_nor_read_id(flash, NULL, id, error) ||
+	    !x16_nor_read_id(flash, NULL, &again, error))
 		return false;
 
 	/* Floating lines give noise, or keep the last value that was driven. */
 	*answers = nor_id_equal(id, &again) && id->words[ID_MAKER] != id->words[ID_DEVICE];
-	return !*answers || !shows_array(id, array) || answers_queries(port, answers, error);
+	return !*answers || !shows_array(id, array) || answers_queries(flash, answers, error);
 }
 
-static bool fail_no_chip(struct x16_port *port, const struct nor_id *id, struct nor_error *error)
+static bool fail_no_chip(struct x16_nor *flash, const struct nor_id *id, struct nor_error *error)
 {
 	uint8_t pins;
 
-	if (!x16_sense(port, &pins, error))
+	if (!x16_nor_sense(flash, &pins, error))
 		return false;
 	if (!(pins & X16_PIN_RESET))
 		return nor_fail(error, NOR_ERR_CHIP,
@@ -177,36 +162,35 @@ static bool is_maker_code(uint16_t word)
 static bool identify_by_cfi(struct nor_device *device, const struct nor_id *id, bool answers,
 			    struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
-	struct nor_chip *chip = &device->chip;
+	struct x16_nor *flash = x16_nor_of(device);
 	uint8_t table[NOR_CFI_BYTES];
 	uint8_t array[4];
 	struct nor_chip described;
 	bool found;
 
-	if (!x16_read_cfi(port, NULL, table, &found, error))
+	if (!x16_nor_read_cfi(flash, NULL, table, &found, error))
 		return false;
 	if (!found && !answers)
-		return fail_no_chip(port, id, error);
+		return fail_no_chip(flash, id, error);
 
-	const char *objection =
+	const char *problem =
 		found ? nor_chip_from_cfi(&described, id, table, sizeof(table), REACHABLE_BYTES)
 		      : "it has no CFI table";
 
-	if (found && objection)
+	if (found && problem)
 		nor_device_keep_refused_table(device, table, sizeof(table));
-	if (objection)
+	if (problem)
 		return nor_fail(error, NOR_ERR_CHIP,
 				"if it is one of `norprog chips`, a data or address line is at "
 				"fault: run `norprog selftest`",
 				"the chip with ID %s is unknown, and %s",
-				nor_id_format(NOR_BUS_X16, id).text, objection);
+				nor_id_format(NOR_BUS_X16, id).text, problem);
 	/* A part that decodes more than A10-A0 gives its ID only at its own unlock addresses. */
-	x16_port_suit(port, &described);
-	if (!x16_read_id(port, &described, &described.id, error))
+	adapt_to(flash, &described);
+	if (!x16_nor_read_id(flash, flash->family, &described.id, error))
 		return false;
-	x16_queue_read(port, 0, array, 2);
-	if (!x16_flush(port, error))
+	x16_nor_queue_read(flash, 0, array, 2);
+	if (!x16_nor_flush(flash, error))
 		return false;
 	/* A chip that answers only the CFI entry shows its data, which may look like any ID. */
 	if (shows_array(&described.id, array) &&
@@ -217,18 +201,18 @@ static bool identify_by_cfi(struct nor_device *device, const struct nor_id *id, 
 				"command do not reach it");
 	/* Later checks compare with this ID, so it must not be what an empty socket reads. */
 	if (described.id.words[ID_MAKER] == described.id.words[ID_DEVICE])
-		return fail_no_chip(port, &described.id, error);
-	*chip = described;
+		return fail_no_chip(flash, &described.id, error);
+	device->chip = described;
 	return true;
 }
 
-bool x16_identify(struct nor_device *device, struct nor_error *error)
+bool x16_nor_identify(struct nor_device *device, struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
+	struct x16_nor *flash = x16_nor_of(device);
 	struct nor_id id;
 	bool answers;
 
-	if (!x16_find_chip(port, &id, &answers, error))
+	if (!x16_nor_find_chip(flash, &id, &answers, error))
 		return false;
 
 	const struct nor_chip *row = answers ? nor_chip_by_id(NOR_BUS_X16, &id) : NULL;
@@ -236,6 +220,6 @@ bool x16_identify(struct nor_device *device, struct nor_error *error)
 	if (!row)
 		return identify_by_cfi(device, &id, answers, error);
 	device->chip = *row;
-	x16_port_suit(port, row);
+	adapt_to(flash, row);
 	return true;
 }

@@ -2,73 +2,72 @@
  * Intel-style commands, CFI command sets 0001H and 0003H. Some of these parts keep a read mode for
  * each partition, so every command goes to the address that it concerns.
  */
-#include "core/parallel/opcodes.h"
-#include "core/parallel/wait.h"
+#include "core/parallel/x16_nor.h"
 
 #define SEQUENCE_ERROR (INTEL_PROGRAM_FAILED | INTEL_ERASE_FAILED)
 #define ANY_ERROR (SEQUENCE_ERROR | INTEL_VPP_LOW | INTEL_BLOCK_LOCKED)
 /* An erase, and a program inside its suspension. */
 #define MAX_SUSPENSIONS 2
 
-static void queue_word(struct x16_port *port, uint32_t address, uint16_t word)
+static void queue_word(struct x16_nor *flash, uint32_t address, uint16_t word)
 {
-	x16_queue_write(port, address, INTEL_PROGRAM);
-	x16_queue_write(port, address, word);
+	x16_nor_queue_write(flash, address, INTEL_PROGRAM);
+	x16_nor_queue_write(flash, address, word);
 }
 
-static void queue_read_array(struct x16_port *port, uint32_t address)
+static void queue_read_array(struct x16_nor *flash, uint32_t address)
 {
-	x16_queue_write(port, address, INTEL_READ_ARRAY);
+	x16_nor_queue_write(flash, address, INTEL_READ_ARRAY);
 }
 
-static bool read_status(struct x16_port *port, uint32_t address, uint8_t *status,
+static bool read_status(struct x16_nor *flash, uint32_t address, uint8_t *status,
 			struct nor_error *error)
 {
-	struct x16_word word;
+	struct x16_nor_word word;
 
-	x16_queue_read_word(port, address, &word);
-	if (!x16_flush(port, error))
+	x16_nor_queue_read_word(flash, address, &word);
+	if (!x16_nor_flush(flash, error))
 		return false;
 	*status = word.bytes[0];
 	return true;
 }
 
-static bool clear_status(struct x16_port *port, uint32_t address, struct nor_error *error)
+static bool clear_status(struct x16_nor *flash, uint32_t address, struct nor_error *error)
 {
-	x16_queue_write(port, address, INTEL_CLEAR_STATUS);
-	queue_read_array(port, address);
-	return x16_flush(port, error);
+	x16_nor_queue_write(flash, address, INTEL_CLEAR_STATUS);
+	queue_read_array(flash, address);
+	return x16_nor_flush(flash, error);
 }
 
 /* The table may overstate the buffer, so a count is tried before its data are trusted to it. */
-static enum x16_state start_buffer(struct x16_port *port, const struct x16_piece *piece,
-				   struct nor_error *error)
+static enum x16_nor_state start_buffer(struct x16_nor *flash, const struct x16_nor_piece *piece,
+				       struct nor_error *error)
 {
-	x16_queue_write(port, piece->address, INTEL_LOAD_BUFFER);
-	x16_queue_write(port, piece->address, (uint16_t)(piece->count - 1));
-	if (piece->count > port->buffer_words_accepted) {
+	x16_nor_queue_write(flash, piece->address, INTEL_LOAD_BUFFER);
+	x16_nor_queue_write(flash, piece->address, (uint16_t)(piece->count - 1));
+	if (piece->count > flash->buffer_words_accepted) {
 		uint8_t status;
 
-		if (!read_status(port, piece->address, &status, error))
-			return X16_FAILED;
+		if (!read_status(flash, piece->address, &status, error))
+			return X16_NOR_FAILED;
 		if ((status & (INTEL_READY | SEQUENCE_ERROR)) != INTEL_READY)
-			return clear_status(port, piece->address, error) ? X16_REJECTED
-									 : X16_FAILED;
-		port->buffer_words_accepted = piece->count;
+			return clear_status(flash, piece->address, error) ? X16_NOR_REJECTED
+									  : X16_NOR_FAILED;
+		flash->buffer_words_accepted = piece->count;
 	}
-	x16_queue_piece(port, piece);
-	x16_queue_write(port, piece->address, INTEL_CONFIRM);
-	return X16_BUSY;
+	x16_nor_queue_piece(flash, piece);
+	x16_nor_queue_write(flash, piece->address, INTEL_CONFIRM);
+	return X16_NOR_BUSY;
 }
 
-static void queue_erase(struct x16_port *port, uint32_t address, uint8_t opcode)
+static void queue_erase(struct x16_nor *flash, uint32_t address, uint8_t opcode)
 {
 	(void)opcode;
-	x16_queue_write(port, address, INTEL_ERASE_SETUP);
-	x16_queue_write(port, address, INTEL_CONFIRM);
+	x16_nor_queue_write(flash, address, INTEL_ERASE_SETUP);
+	x16_nor_queue_write(flash, address, INTEL_CONFIRM);
 }
 
-static void explain(uint8_t status, const struct x16_operation *operation, struct nor_error *error)
+static void explain(uint8_t status, const struct x16_nor_op *op, struct nor_error *error)
 {
 	/* Every error at once is what the pull-ups of an empty socket say. */
 	if (status == UINT8_MAX)
@@ -86,61 +85,64 @@ static void explain(uint8_t status, const struct x16_operation *operation, struc
 			error, NOR_ERR_OPERATION,
 			"check the supply and try again; if it fails there again, the chip is worn",
 			"the chip gave up");
-	nor_error_append(error, " %s at or before 0x%x (status %02x)", operation->name,
-			 2 * operation->address, status);
+	nor_error_append(error, " %s at or before 0x%x (status %02x)", op->name, 2 * op->address,
+			 status);
 }
 
-static enum x16_state poll_status(struct nor_device *device, const struct x16_operation *operation,
-				  struct nor_error *error)
+static enum x16_nor_state poll_status(struct nor_device *device, const struct x16_nor_op *op,
+				      struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
+	struct x16_nor *flash = x16_nor_of(device);
 	uint8_t status;
 
-	if (!read_status(port, operation->address, &status, error))
-		return X16_FAILED;
+	if (!read_status(flash, op->address, &status, error))
+		return X16_NOR_FAILED;
 	if (!(status & INTEL_READY))
-		return X16_BUSY;
+		return X16_NOR_BUSY;
 	if (!(status & ANY_ERROR))
-		return X16_IDLE;
-	if (!clear_status(port, operation->address, error))
-		return X16_FAILED;
-	if (operation->is_buffered && (status & ANY_ERROR) == SEQUENCE_ERROR)
-		return X16_REJECTED;
-	explain(status, operation, error);
-	return X16_FAILED;
+		return X16_NOR_IDLE;
+	if (!clear_status(flash, op->address, error))
+		return X16_NOR_FAILED;
+	if (op->is_buffered && (status & ANY_ERROR) == SEQUENCE_ERROR)
+		return X16_NOR_REJECTED;
+	explain(status, op, error);
+	return X16_NOR_FAILED;
 }
 
-bool x16_intel_settle(struct nor_device *device, struct nor_error *error)
+/* Resumes and awaits whatever the chip had suspended, and clears its status. */
+static bool settle(struct nor_device *device, struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
-	const struct x16_operation resumed = {
+	struct x16_nor *flash = x16_nor_of(device);
+	const struct x16_nor_op resumed = {
 		.name = "finishing a suspended write",
-		.time = { .max_us = X16_LONGEST_INTEL_WRITE_US },
+		.time = { .max_us = X16_NOR_LONGEST_INTEL_WRITE_US },
 	};
 
 	for (int i = 0; i < MAX_SUSPENSIONS; i++) {
 		uint8_t status;
 
-		x16_queue_write(port, 0, INTEL_CLEAR_STATUS);
-		x16_queue_write(port, 0, INTEL_READ_STATUS);
-		if (!read_status(port, 0, &status, error))
+		x16_nor_queue_write(flash, 0, INTEL_CLEAR_STATUS);
+		x16_nor_queue_write(flash, 0, INTEL_READ_STATUS);
+		if (!read_status(flash, 0, &status, error))
 			return false;
 		if (!(status & (INTEL_ERASE_SUSPENDED | INTEL_PROGRAM_SUSPENDED)))
 			break;
-		x16_queue_write(port, 0, INTEL_RESUME);
-		x16_queue_write(port, 0, INTEL_READ_STATUS);
-		if (x16_await(device, &resumed, error) != X16_IDLE)
+		x16_nor_queue_write(flash, 0, INTEL_RESUME);
+		x16_nor_queue_write(flash, 0, INTEL_READ_STATUS);
+		if (x16_nor_await(device, &resumed, error) != X16_NOR_IDLE)
 			return false;
 	}
-	return clear_status(port, 0, error);
+	return clear_status(flash, 0, error);
 }
 
-const struct x16_commands x16_intel_commands = {
+const struct x16_nor_family x16_nor_intel = {
 	.queue_word = queue_word,
 	.start_buffer = start_buffer,
 	.queue_erase = queue_erase,
 	.poll = poll_status,
 	.queue_read_array = queue_read_array,
+	.leave_query_opcode = INTEL_READ_ARRAY,
+	.settle = settle,
 	.word_cycles = 2,
 	.buffer_cycles = 3,
 	.must_poll_buffers = true,

@@ -1,27 +1,12 @@
-/* WP#, and the block locks of parts that are known by their CFI, all of which show in ID mode. */
+/* Choosing a lock driver, and the block locks of parts known by their CFI, which ID mode shows. */
 #include <stdlib.h>
 
-#include "core/parallel/driver.h"
-#include "core/parallel/opcodes.h"
-#include "core/parallel/wait.h"
+#include "core/parallel/x16_nor.h"
 
 enum block_lock_bit {
 	BLOCK_LOCKED = 1 << 0,
 	INTEL_BLOCK_LOCKED_DOWN = 1 << 1, /* it cannot be unlocked while WP# is low */
 };
-
-bool x16_read_wp_lock(struct nor_device *device, struct nor_locks *locks, struct nor_error *error)
-{
-	uint8_t pins;
-
-	if (!x16_sense(x16_port_of(device), &pins, error))
-		return false;
-	for (size_t i = 0; i < locks->count && !(pins & X16_PIN_WP); i++) {
-		if (nor_ranges_overlap(locks->blocks[i].range, device->chip.locks.wp_range))
-			locks->blocks[i].write_locked_by |= NOR_LOCK_WP_PIN;
-	}
-	return true;
-}
 
 /* Unless its table promises instant locks, lifting one may wear the part or clear the others. */
 static uint8_t cause_of_lock(const struct nor_device *device)
@@ -30,29 +15,28 @@ static uint8_t cause_of_lock(const struct nor_device *device)
 }
 
 /* Parts with banks or partitions enter ID mode in one at a time, so each block is asked in turn. */
-static void queue_read_block_lock(struct nor_device *device, uint32_t block, struct x16_word *state)
+static void queue_read_block_lock(struct nor_device *device, uint32_t block,
+				  struct x16_nor_word *state)
 {
-	struct x16_port *port = x16_port_of(device);
-	uint32_t mask = port->command_address_mask;
-	bool is_intel = device->chip.command_set == NOR_COMMANDS_INTEL;
+	struct x16_nor *flash = x16_nor_of(device);
+	uint32_t in_block = (block & ~(uint32_t)JEDEC_WIDE_MASK) |
+			    (JEDEC_COMMAND_ADDRESS & flash->command_address_mask);
 
-	if (is_intel) {
-		x16_queue_write(port, block, INTEL_READ_ID);
+	if (flash->family->unlocks_for_id) {
+		x16_nor_queue_unlock(flash);
+		x16_nor_queue_write(flash, in_block, JEDEC_ENTER_ID);
 	} else {
-		x16_queue_unlock(port);
-		x16_queue_write(
-			port, (block & ~(uint32_t)JEDEC_WIDE_MASK) | (JEDEC_COMMAND_ADDRESS & mask),
-			JEDEC_ENTER_ID);
+		x16_nor_queue_write(flash, block, INTEL_READ_ID);
 	}
-	x16_queue_read_word(port, block + ID_BLOCK_LOCK, state);
-	x16_queue_write(port, block, is_intel ? INTEL_READ_ARRAY : JEDEC_RESET);
+	x16_nor_queue_read_word(flash, block + ID_BLOCK_LOCK, state);
+	x16_nor_queue_write(flash, block, flash->family->leave_query_opcode);
 }
 
 static bool read_block_locks(struct nor_device *device, struct nor_locks *locks,
 			     struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
-	struct x16_word *states = calloc(MAX(locks->count, 1), sizeof(*states));
+	struct x16_nor *flash = x16_nor_of(device);
+	struct x16_nor_word *states = calloc(MAX(locks->count, 1), sizeof(*states));
 	uint8_t pins;
 
 	if (!states)
@@ -60,10 +44,10 @@ static bool read_block_locks(struct nor_device *device, struct nor_locks *locks,
 	for (size_t i = 0; i < locks->count; i++)
 		queue_read_block_lock(device, locks->blocks[i].range.offset / 2, &states[i]);
 
-	bool ok = x16_sense(port, &pins, error);
+	bool ok = x16_nor_sense(flash, &pins, error);
 
 	for (size_t i = 0; ok && i < locks->count; i++) {
-		uint16_t state = x16_value(states[i]);
+		uint16_t state = x16_nor_value(states[i]);
 		uint8_t *causes = &locks->blocks[i].write_locked_by;
 
 		*causes = 0;
@@ -75,7 +59,7 @@ static bool read_block_locks(struct nor_device *device, struct nor_locks *locks,
 			*causes |= NOR_LOCK_WP_PIN;
 	}
 	free(states);
-	return ok && x16_read_wp_lock(device, locks, error);
+	return ok && x16_nor_read_wp_lock(device, locks, error);
 }
 
 static bool read_id_mode_locks(struct nor_device *device, struct nor_locks *locks,
@@ -88,37 +72,37 @@ static bool read_id_mode_locks(struct nor_device *device, struct nor_locks *lock
 static bool change_intel_lock(struct nor_device *device, uint32_t block, bool locked,
 			      struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
-	const struct x16_operation changing = {
+	struct x16_nor *flash = x16_nor_of(device);
+	const struct x16_nor_op changing = {
 		.name = locked ? "locking a block" : "unlocking a block",
 		.address = block,
-		.time = { .max_us = X16_LONGEST_INTEL_WRITE_US },
+		.time = { .max_us = X16_NOR_LONGEST_INTEL_WRITE_US },
 	};
 
-	x16_queue_write(port, block, INTEL_LOCK_SETUP);
-	x16_queue_write(port, block, locked ? INTEL_LOCK : INTEL_UNLOCK);
-	x16_queue_write(port, block, INTEL_READ_STATUS);
-	return x16_await(device, &changing, error) == X16_IDLE &&
-	       x16_return_to_array(device, block, error);
+	x16_nor_queue_write(flash, block, INTEL_LOCK_SETUP);
+	x16_nor_queue_write(flash, block, locked ? INTEL_LOCK : INTEL_UNLOCK);
+	x16_nor_queue_write(flash, block, INTEL_READ_STATUS);
+	return x16_nor_await(device, &changing, error) == X16_NOR_IDLE &&
+	       x16_nor_return_to_array(device, block, error);
 }
 
 /* Locks, or unlocks, each block that is wanted so and is not so at the moment of asking. */
 static bool change_intel_locks(struct nor_device *device, const struct nor_locks *wanted,
 			       bool locked, struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
+	struct x16_nor *flash = x16_nor_of(device);
 	uint8_t cause = cause_of_lock(device);
 
 	for (size_t i = 0; i < wanted->count; i++) {
 		uint32_t block = wanted->blocks[i].range.offset / 2;
-		struct x16_word state;
+		struct x16_nor_word state;
 
 		if (locked != !!(wanted->blocks[i].write_locked_by & cause))
 			continue;
 		queue_read_block_lock(device, block, &state);
-		if (!x16_flush(port, error))
+		if (!x16_nor_flush(flash, error))
 			return false;
-		if (locked != !!(x16_value(state) & BLOCK_LOCKED) &&
+		if (locked != !!(x16_nor_value(state) & BLOCK_LOCKED) &&
 		    !change_intel_lock(device, block, locked, error))
 			return false;
 	}
@@ -133,16 +117,33 @@ static bool write_intel_locks(struct nor_device *device, const struct nor_locks 
 	       change_intel_locks(device, wanted, true, error);
 }
 
-const struct nor_lock_driver x16_wp_locks = { .read = x16_read_wp_lock };
+static const struct nor_lock_driver wp_locks = { .read = x16_nor_read_wp_lock };
+static const struct nor_lock_driver id_mode_locks = { .read = read_id_mode_locks };
 
-const struct nor_lock_driver x16_id_mode_locks = { .read = read_id_mode_locks };
-
-const struct nor_lock_driver x16_intel_instant_locks = {
+static const struct nor_lock_driver intel_instant_locks = {
 	.read = read_block_locks,
 	.write_volatile = write_intel_locks,
 };
 
-const struct nor_lock_driver x16_intel_lasting_locks = {
+static const struct nor_lock_driver intel_nonvolatile_locks = {
 	.read = read_block_locks,
 	.write_nonvolatile = write_intel_locks,
 };
+
+const struct nor_lock_driver *x16_nor_choose_locks(const struct nor_device *device)
+{
+	const struct nor_lock_layout *layout = &device->chip.locks;
+
+	switch (layout->scheme) {
+	case NOR_LOCKS_SST38:
+		return layout->one_way_confirmed ? &x16_nor_sst38_locks
+						 : &x16_nor_sst38_reversible_locks;
+	case NOR_LOCKS_ID_MODE:
+		return &id_mode_locks;
+	case NOR_LOCKS_INTEL:
+		return device->chip.x16.has_instant_locks ? &intel_instant_locks
+							  : &intel_nonvolatile_locks;
+	default:
+		return layout->wp_range.length ? &wp_locks : NULL;
+	}
+}

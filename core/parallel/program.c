@@ -1,15 +1,12 @@
 /*
  * The data are cut into pieces, one for each write buffer. Full pieces go first, through the
- * buffer; the loose words that are left follow singly, in bypass mode if there are enough of them.
+ * buffer; the words that are left follow one by one, in bypass mode if there are enough of them.
  */
-#include "core/parallel/program.h"
-
 #include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/parallel/opcodes.h"
-#include "core/parallel/wait.h"
+#include "core/parallel/x16_nor.h"
 
 /* Two USB microframes: what looking at the chip's status costs. */
 #define ROUND_TRIP_NS (250 * NS_PER_US)
@@ -18,9 +15,9 @@
 #define FEWEST_BYPASS_WORDS 3
 
 /* Internal writes of one kind, one after another. */
-struct stream {
+struct write_stream {
 	struct nor_device *device;
-	struct x16_operation last;
+	struct x16_nor_op last;
 	bool is_polled;	 /* after each write, not just the last */
 	bool is_pending; /* `last` has not been waited for */
 	bool has_begun;
@@ -29,18 +26,18 @@ struct stream {
 static bool is_faster_polled(const struct nor_device *device, struct nor_duration time,
 			     bool is_buffered)
 {
-	if (is_buffered && x16_commands_of(&device->chip)->must_poll_buffers)
+	if (is_buffered && x16_nor_family_of(device)->must_poll_buffers)
 		return true;
-	return !x16_port_of(device)->ready_is_wired &&
+	return !x16_nor_of(device)->ready_is_wired &&
 	       time.max_us * NS_PER_US > time.typical_us * NS_PER_US + ROUND_TRIP_NS;
 }
 
 static uint64_t write_cost_ns(const struct nor_device *device, uint32_t cycles,
 			      struct nor_duration time, bool is_buffered)
 {
-	const struct x16_port *port = x16_port_of(device);
-	uint64_t cycle_ns = port->bus->ops->write_ns(port->bus);
-	uint64_t wait_ns = (port->ready_is_wired ? time.typical_us : time.max_us) * NS_PER_US;
+	const struct x16_nor *flash = x16_nor_of(device);
+	uint64_t cycle_ns = flash->bus->ops->write_ns(flash->bus);
+	uint64_t wait_ns = (flash->ready_is_wired ? time.typical_us : time.max_us) * NS_PER_US;
 
 	if (is_faster_polled(device, time, is_buffered))
 		wait_ns = time.typical_us * NS_PER_US + ROUND_TRIP_NS;
@@ -54,16 +51,14 @@ static uint64_t word_cost_ns(const struct nor_device *device)
 
 	return write_cost_ns(device,
 			     chip->x16.has_bypass ? BYPASS_WORD_CYCLES
-						  : x16_commands_of(chip)->word_cycles,
+						  : x16_nor_family_of(device)->word_cycles,
 			     chip->x16.word_program, false);
 }
 
 static uint64_t buffer_cost_ns(const struct nor_device *device, uint32_t words)
 {
-	const struct nor_chip *chip = &device->chip;
-
-	return write_cost_ns(device, words + x16_commands_of(chip)->buffer_cycles,
-			     chip->page_program, true);
+	return write_cost_ns(device, words + x16_nor_family_of(device)->buffer_cycles,
+			     device->chip.page_program, true);
 }
 
 /* The fewest words for which the buffer is faster; more than it holds if it never is. */
@@ -72,7 +67,7 @@ static uint32_t fewest_buffered_words(const struct nor_device *device)
 	uint32_t page_words = device->chip.page_size / 2;
 	uint32_t words = 2;
 
-	if (x16_port_of(device)->buffer_is_unusable)
+	if (x16_nor_of(device)->buffer_is_unusable)
 		return UINT32_MAX;
 	/* Such a granule may carry an error-correcting code, and must be programmed in one go. */
 	if (device->chip.write_granule > 2)
@@ -82,7 +77,7 @@ static uint32_t fewest_buffered_words(const struct nor_device *device)
 	return words;
 }
 
-uint32_t x16_program_ns_per_kib(const struct nor_device *device)
+uint32_t x16_nor_program_ns_per_kib(const struct nor_device *device)
 {
 	uint32_t page_words = device->chip.page_size / 2;
 	uint64_t cost_ns = KIB(1) / 2 * word_cost_ns(device);
@@ -92,26 +87,27 @@ uint32_t x16_program_ns_per_kib(const struct nor_device *device)
 	return (uint32_t)MIN(cost_ns, UINT32_MAX);
 }
 
-/* Takes the next piece off the front of `rest`. Only the SST38VF is known to allow gaps in one. */
-static bool take_piece(const struct nor_chip *chip, struct x16_piece *rest, struct x16_piece *piece)
+/* Takes the next piece off the front of `rest`. */
+static bool take_piece(const struct nor_device *device, struct x16_nor_piece *rest,
+		       struct x16_nor_piece *piece)
 {
-	uint32_t page_words = MAX(chip->page_size / 2, 1);
+	uint32_t page_words = MAX(device->chip.page_size / 2, 1);
 
-	for (; rest->span && x16_load(rest->data) == X16_ERASED; rest->span--) {
+	for (; rest->span && x16_nor_load(rest->data) == X16_NOR_ERASED; rest->span--) {
 		rest->address++;
 		rest->data += 2;
 	}
 
 	uint32_t room = MIN(rest->span, page_words - rest->address % page_words);
 
-	*piece = (struct x16_piece){ .address = rest->address, .data = rest->data };
+	*piece = (struct x16_nor_piece){ .address = rest->address, .data = rest->data };
 	for (uint32_t i = 0; i < room; i++) {
-		if (x16_load(piece->data + 2 * i) != X16_ERASED) {
+		if (x16_nor_load(piece->data + 2 * i) != X16_NOR_ERASED) {
 			piece->span = i + 1;
 			piece->count++;
 		}
 	}
-	if (chip->command_set != NOR_COMMANDS_SST38)
+	if (!x16_nor_family_of(device)->buffer_allows_gaps)
 		piece->count = piece->span;
 	rest->address += piece->span;
 	rest->data += 2 * piece->span;
@@ -119,11 +115,11 @@ static bool take_piece(const struct nor_chip *chip, struct x16_piece *rest, stru
 	return piece->count;
 }
 
-static struct stream open_stream(struct nor_device *device, bool is_buffered)
+static struct write_stream open_stream(struct nor_device *device, bool is_buffered)
 {
 	const struct nor_chip *chip = &device->chip;
 
-	return (struct stream){
+	return (struct write_stream){
 		.device = device,
 		.last = { .name = "programming",
 			  .time = is_buffered ? chip->page_program : chip->x16.word_program,
@@ -131,25 +127,26 @@ static struct stream open_stream(struct nor_device *device, bool is_buffered)
 	};
 }
 
-static enum x16_state drain(struct stream *stream, struct nor_error *error)
+static enum x16_nor_state await_last(struct write_stream *stream, struct nor_error *error)
 {
 	if (!stream->is_pending)
-		return X16_IDLE;
+		return X16_NOR_IDLE;
 	stream->is_pending = false;
-	return x16_await(stream->device, &stream->last, error);
+	return x16_nor_await(stream->device, &stream->last, error);
 }
 
 /* Lets the write before it end, and notes that one at `address` is about to be queued. */
-static enum x16_state make_way(struct stream *stream, uint32_t address, struct nor_error *error)
+static enum x16_nor_state await_previous(struct write_stream *stream, uint32_t address,
+					 struct nor_error *error)
 {
 	struct nor_device *device = stream->device;
 
 	if (stream->is_pending && !stream->is_polled) {
-		x16_queue_wait(device, stream->last.time);
+		x16_nor_queue_wait(device, stream->last.time);
 	} else {
-		enum x16_state state = drain(stream, error);
+		enum x16_nor_state state = await_last(stream, error);
 
-		if (state != X16_IDLE)
+		if (state != X16_NOR_IDLE)
 			return state;
 		/* The first is watched, to stop at a chip that hangs and to try RY/BY#. */
 		stream->is_polled =
@@ -159,87 +156,85 @@ static enum x16_state make_way(struct stream *stream, uint32_t address, struct n
 	stream->has_begun = true;
 	stream->is_pending = true;
 	stream->last.address = address;
-	return X16_IDLE;
+	return X16_NOR_IDLE;
 }
 
-static enum x16_state program_buffers(struct nor_device *device, struct x16_piece rest,
-				      uint32_t fewest, uint32_t *loose_words,
-				      struct nor_error *error)
+static enum x16_nor_state program_buffers(struct nor_device *device, struct x16_nor_piece rest,
+					  uint32_t fewest, uint32_t *single_words,
+					  struct nor_error *error)
 {
-	const struct x16_commands *commands = x16_commands_of(&device->chip);
-	struct stream stream = open_stream(device, true);
-	struct x16_piece piece;
+	const struct x16_nor_family *family = x16_nor_family_of(device);
+	struct write_stream stream = open_stream(device, true);
+	struct x16_nor_piece piece;
 
-	while (take_piece(&device->chip, &rest, &piece)) {
+	while (take_piece(device, &rest, &piece)) {
 		if (piece.count < fewest) {
-			*loose_words += piece.count;
+			*single_words += piece.count;
 			continue;
 		}
 
-		enum x16_state state = make_way(&stream, piece.address, error);
+		enum x16_nor_state state = await_previous(&stream, piece.address, error);
 
-		if (state == X16_IDLE)
-			state = commands->start_buffer(x16_port_of(device), &piece, error);
-		if (state != X16_BUSY)
+		if (state == X16_NOR_IDLE)
+			state = family->start_buffer(x16_nor_of(device), &piece, error);
+		if (state != X16_NOR_BUSY)
 			return state;
 	}
-	return drain(&stream, error);
+	return await_last(&stream, error);
 }
 
-static bool stream_words(struct stream *stream, const struct x16_piece *piece, bool in_bypass,
-			 struct nor_error *error)
+static bool stream_words(struct write_stream *stream, const struct x16_nor_piece *piece,
+			 bool in_bypass, struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(stream->device);
+	struct x16_nor *flash = x16_nor_of(stream->device);
 
 	for (uint32_t i = 0; i < piece->span; i++) {
 		uint32_t address = piece->address + i;
-		uint16_t word = x16_load(piece->data + 2 * i);
+		uint16_t word = x16_nor_load(piece->data + 2 * i);
 
-		if (word == X16_ERASED)
+		if (word == X16_NOR_ERASED)
 			continue;
-		if (make_way(stream, address, error) != X16_IDLE)
+		if (await_previous(stream, address, error) != X16_NOR_IDLE)
 			return false;
 		if (in_bypass) {
-			x16_queue_opcode(port, JEDEC_PROGRAM);
-			x16_queue_write(port, address, word);
+			x16_nor_queue_opcode(flash, JEDEC_PROGRAM);
+			x16_nor_queue_write(flash, address, word);
 		} else {
-			x16_commands_of(&stream->device->chip)->queue_word(port, address, word);
+			flash->family->queue_word(flash, address, word);
 		}
 	}
 	return true;
 }
 
-static bool program_loose_words(struct nor_device *device, struct x16_piece rest, uint32_t fewest,
-				bool in_bypass, struct nor_error *error)
+static bool program_single_words(struct nor_device *device, struct x16_nor_piece rest,
+				 uint32_t fewest, bool in_bypass, struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
-	struct stream stream = open_stream(device, false);
-	struct x16_piece piece;
+	struct x16_nor *flash = x16_nor_of(device);
+	struct write_stream stream = open_stream(device, false);
+	struct x16_nor_piece piece;
 
 	if (in_bypass)
-		x16_queue_command(port, JEDEC_ENTER_BYPASS);
-	while (take_piece(&device->chip, &rest, &piece)) {
+		x16_nor_queue_command(flash, JEDEC_ENTER_BYPASS);
+	while (take_piece(device, &rest, &piece)) {
 		if (piece.count < fewest && !stream_words(&stream, &piece, in_bypass, error))
 			return false;
 	}
-	if (drain(&stream, error) != X16_IDLE)
+	if (await_last(&stream, error) != X16_NOR_IDLE)
 		return false;
 	if (!in_bypass)
 		return true;
-	x16_queue_leave_mode(port);
-	return x16_flush(port, error);
+	x16_nor_queue_leave_mode(flash);
+	return x16_nor_flush(flash, error);
 }
 
-static bool return_to_array(struct nor_device *device, struct x16_piece whole,
+static bool return_to_array(struct nor_device *device, struct x16_nor_piece whole,
 			    struct nor_error *error)
 {
 	uint32_t end = whole.address + whole.span;
 	struct nor_range sector;
 
-	if (!x16_commands_of(&device->chip)->queue_read_array)
-		return true;
 	for (uint32_t address = whole.address; address < end; address = nor_range_end(sector) / 2) {
-		if (!x16_return_to_array(device, address, error))
+		if (!x16_nor_return_to_array(device, address, error))
 			return false;
 		if (!nor_chip_sector_at(&device->chip, 2 * address, &sector))
 			break;
@@ -247,15 +242,15 @@ static bool return_to_array(struct nor_device *device, struct x16_piece whole,
 	return true;
 }
 
-/* Nobody saw which buffer of the stream was rejected, so the chip is asked what is missing. */
-static bool program_missing_words(struct nor_device *device, struct x16_piece whole,
+/* It is unknown which buffer of the stream was rejected, so a read finds what is missing. */
+static bool program_missing_words(struct nor_device *device, struct x16_nor_piece whole,
 				  struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
+	struct x16_nor *flash = x16_nor_of(device);
 
 	nor_say(device->context, NOR_WARNING,
 		"the chip rejected a write buffer; going on word by word, which is slower");
-	port->buffer_is_unusable = true;
+	flash->buffer_is_unusable = true;
 	if (!return_to_array(device, whole, error))
 		return false;
 
@@ -263,40 +258,40 @@ static bool program_missing_words(struct nor_device *device, struct x16_piece wh
 
 	if (!missing)
 		return nor_fail_memory(error);
-	x16_queue_read(port, whole.address, missing, whole.span);
+	x16_nor_queue_read(flash, whole.address, missing, whole.span);
 
-	bool ok = x16_flush(port, error);
+	bool ok = x16_nor_flush(flash, error);
 
 	for (uint32_t i = 0; ok && i < 2 * whole.span; i += 2) {
-		if (x16_load(missing + i) == X16_ERASED)
+		if (x16_nor_load(missing + i) == X16_NOR_ERASED)
 			memcpy(missing + i, whole.data + i, 2);
 		else
 			memset(missing + i, 0xff, 2);
 	}
 	whole.data = missing;
-	ok = ok && program_loose_words(device, whole, UINT32_MAX, false, error);
+	ok = ok && program_single_words(device, whole, UINT32_MAX, false, error);
 	free(missing);
 	return ok;
 }
 
-bool x16_program(struct nor_device *device, uint32_t offset, const uint8_t *data, uint32_t length,
-		 struct nor_error *error)
+bool x16_nor_program(struct nor_device *device, uint32_t offset, const uint8_t *data,
+		     uint32_t length, struct nor_error *error)
 {
-	struct x16_piece whole = { .address = offset / 2, .data = data, .span = length / 2 };
+	struct x16_nor_piece whole = { .address = offset / 2, .data = data, .span = length / 2 };
 	uint32_t fewest = fewest_buffered_words(device);
-	uint32_t loose_words = 0;
+	uint32_t single_words = 0;
 
 	assert(offset % 2 == 0 && length % 2 == 0);
 	if (!length)
 		return true;
 
-	enum x16_state state = program_buffers(device, whole, fewest, &loose_words, error);
-	bool in_bypass = device->chip.x16.has_bypass && loose_words >= FEWEST_BYPASS_WORDS;
-	bool ok = state == X16_IDLE;
+	enum x16_nor_state state = program_buffers(device, whole, fewest, &single_words, error);
+	bool in_bypass = device->chip.x16.has_bypass && single_words >= FEWEST_BYPASS_WORDS;
+	bool ok = state == X16_NOR_IDLE;
 
-	if (state == X16_REJECTED)
+	if (state == X16_NOR_REJECTED)
 		ok = program_missing_words(device, whole, error);
-	else if (ok && loose_words)
-		ok = program_loose_words(device, whole, fewest, in_bypass, error);
+	else if (ok && single_words)
+		ok = program_single_words(device, whole, fewest, in_bypass, error);
 	return ok && return_to_array(device, whole, error);
 }

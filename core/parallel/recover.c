@@ -9,10 +9,7 @@
  * 4. No command is half sent now, so 00H and 30H can complete none. Leave every mode, and resume
  *    a suspended erase.
  */
-#include "core/parallel/recover.h"
-
-#include "core/parallel/opcodes.h"
-#include "core/parallel/wait.h"
+#include "core/parallel/x16_nor.h"
 
 /* No SST write is longer, so DQ1 and DQ5, which SST leaves undefined in some, count from here. */
 #define LONGEST_SST_WRITE_NS (110 * NS_PER_MS)
@@ -20,12 +17,12 @@
 /* The SST38VF's password takes six more cycles after its 25H. */
 #define PASSWORD_CYCLES 6
 #define PASSWORD_CHECK_NS (2 * NS_PER_US)
-/* An Intel part may count a whole buffer down, of at most 512 words, before it objects. */
+/* An Intel part may count a whole buffer down, of at most 512 words, before it fails. */
 #define INTEL_BUFFER_CYCLES 514
 /* Longer than a suspension takes, or the setting of one lock bit. Inferred from StrataFlash. */
 #define INTEL_SUSPEND_NS NS_PER_MS
 /* Another buffer page and another block, even on the smallest part. */
-#define FAR_AWAY 0x10000
+#define OTHER_BLOCK 0x10000
 #define SMALLEST_AMD_BLOCK 0x1000
 /* The VPB of the block addressed takes this bit of the data cycle. */
 #define DQ0 1
@@ -38,93 +35,94 @@ static const uint32_t sample_addresses[] = {
 
 #define SAMPLES ARRAY_LEN(sample_addresses)
 
-struct samples {
-	struct x16_word words[SAMPLES];
+struct array_samples {
+	struct x16_nor_word words[SAMPLES];
 };
 
-static bool take_samples(struct x16_port *port, struct samples *samples, struct nor_error *error)
+static bool take_samples(struct x16_nor *flash, struct array_samples *samples,
+			 struct nor_error *error)
 {
 	for (size_t i = 0; i < SAMPLES; i++)
-		x16_queue_read_word(port, sample_addresses[i], &samples->words[i]);
-	return x16_flush(port, error);
+		x16_nor_queue_read_word(flash, sample_addresses[i], &samples->words[i]);
+	return x16_nor_flush(flash, error);
 }
 
-static bool are_uniform(const struct samples *samples)
+static bool are_uniform(const struct array_samples *samples)
 {
 	for (size_t i = 1; i < SAMPLES; i++) {
-		if (x16_value(samples->words[i]) != x16_value(samples->words[0]))
+		if (x16_nor_value(samples->words[i]) != x16_nor_value(samples->words[0]))
 			return false;
 	}
 	return true;
 }
 
 /* An Intel part that is busy, or in the middle of a command, shows its status everywhere. */
-static bool may_be_intel_status(const struct samples *samples, bool ready)
+static bool may_be_intel_status(const struct array_samples *samples, bool ready)
 {
-	uint16_t value = x16_value(samples->words[0]);
+	uint16_t value = x16_nor_value(samples->words[0]);
 
 	return are_uniform(samples) && value <= UINT8_MAX && ready == !!(value & INTEL_READY);
 }
 
-static bool keep_waiting(struct x16_port *port, uint64_t start_ns, struct nor_error *error)
+static bool keep_waiting(struct x16_nor *flash, uint64_t start_ns, struct nor_error *error)
 {
-	if (port->context && nor_stop_wanted(port->context) != NOR_KEEP_GOING)
+	if (flash->context && nor_stop_wanted(flash->context) != NOR_KEEP_GOING)
 		return nor_fail(error, NOR_ERR_INTERRUPTED, "repeat the command",
 				"interrupted while waiting for the chip");
-	x16_pause(port, start_ns);
+	x16_nor_pause(flash, start_ns);
 	return true;
 }
 
 /* DQ2 toggles only within the block that is being erased. */
-static bool find_erase(struct x16_port *port, bool *is_erasing, struct nor_error *error)
+static bool find_erase(struct x16_nor *flash, bool *is_erasing, struct nor_error *error)
 {
-	struct x16_word reads[(X16_ALL_ADDRESS_LINES + 1) / SMALLEST_AMD_BLOCK][2];
+	struct x16_nor_word reads[(X16_ALL_ADDRESS_LINES + 1) / SMALLEST_AMD_BLOCK][2];
 
 	for (uint32_t i = 0; i < ARRAY_LEN(reads); i++) {
-		x16_queue_read_word(port, i * SMALLEST_AMD_BLOCK, &reads[i][0]);
-		x16_queue_read_word(port, i * SMALLEST_AMD_BLOCK, &reads[i][1]);
+		x16_nor_queue_read_word(flash, i * SMALLEST_AMD_BLOCK, &reads[i][0]);
+		x16_nor_queue_read_word(flash, i * SMALLEST_AMD_BLOCK, &reads[i][1]);
 	}
-	if (!x16_flush(port, error))
+	if (!x16_nor_flush(flash, error))
 		return false;
 	*is_erasing = false;
 	for (size_t i = 0; i < ARRAY_LEN(reads); i++)
-		*is_erasing |=
-			(x16_value(reads[i][0]) ^ x16_value(reads[i][1])) & JEDEC_ERASE_TOGGLE;
+		*is_erasing |= (x16_nor_value(reads[i][0]) ^ x16_nor_value(reads[i][1])) &
+			       JEDEC_ERASE_TOGGLE;
 	return true;
 }
 
-/* Two states toggle for ever unless they are cleared. Each remedy is tried once. */
-static bool clear_dead_end(struct x16_port *port, uint16_t status, uint16_t *untried,
-			   struct nor_error *error)
+/* Two states toggle forever unless they are cleared. Each remedy is tried once. */
+static bool clear_stuck_status(struct x16_nor *flash, uint16_t status, uint16_t *untried,
+			       struct nor_error *error)
 {
 	bool is_erasing;
 
 	if (status & *untried & JEDEC_BUFFER_ABORTED) {
 		*untried &= (uint16_t)~JEDEC_BUFFER_ABORTED;
 		/* DQ1 means nothing during an erase, and other makers' erases are long. */
-		if (!find_erase(port, &is_erasing, error))
+		if (!find_erase(flash, &is_erasing, error))
 			return false;
 		/* The first may be lost, by following half of an earlier one. */
 		for (int i = 0; i < 2 && !is_erasing; i++)
-			x16_queue_command(port, JEDEC_RESET);
+			x16_nor_queue_command(flash, JEDEC_RESET);
 	} else if (status & *untried & JEDEC_TIME_EXCEEDED) {
 		*untried &= (uint16_t)~JEDEC_TIME_EXCEEDED;
-		x16_queue_opcode(port, JEDEC_RESET);
+		x16_nor_queue_opcode(flash, JEDEC_RESET);
 	}
 	return true;
 }
 
-static bool await_toggle(struct x16_port *port, struct nor_error *error)
+static bool await_toggle(struct x16_nor *flash, struct nor_error *error)
 {
-	uint64_t start_ns = adapter_now_ns(port->adapter);
+	uint64_t start_ns = adapter_now_ns(flash->adapter);
 	uint16_t untried = JEDEC_BUFFER_ABORTED | JEDEC_TIME_EXCEEDED;
 
 	for (;;) {
-		uint64_t waited_ns = adapter_now_ns(port->adapter) - start_ns;
+		uint64_t waited_ns = adapter_now_ns(flash->adapter) - start_ns;
 		bool toggles;
 		uint16_t status;
 
-		if (!x16_read_toggle(port, 0, &toggles, &status, error))
+		if (!x16_nor_read_toggle(flash, 0, &toggles, &status, error))
 			return false;
 		if (!toggles)
 			return true;
@@ -135,54 +133,55 @@ static bool await_toggle(struct x16_port *port, struct nor_error *error)
 				"switch the chip off and on",
 				"the chip is still busy after %u s",
 				(unsigned)(LONGEST_UNKNOWN_WRITE_NS / NS_PER_S));
-		if (!keep_waiting(port, start_ns, error))
+		if (!keep_waiting(flash, start_ns, error))
 			return false;
 		if (waited_ns > LONGEST_SST_WRITE_NS &&
-		    !clear_dead_end(port, status, &untried, error))
+		    !clear_stuck_status(flash, status, &untried, error))
 			return false;
 	}
 }
 
-/* No read tells a busy Intel part from an array of zeros; only outlasting any write does. */
-static bool await_intel(struct x16_port *port, struct samples *samples, struct nor_error *error)
+/* No read tells a busy Intel part from an array of zeros; only the longest wait does. */
+static bool await_intel(struct x16_nor *flash, struct array_samples *samples,
+			struct nor_error *error)
 {
-	uint64_t start_ns = adapter_now_ns(port->adapter);
+	uint64_t start_ns = adapter_now_ns(flash->adapter);
 
 	for (;;) {
-		uint64_t waited_ns = adapter_now_ns(port->adapter) - start_ns;
+		uint64_t waited_ns = adapter_now_ns(flash->adapter) - start_ns;
 
-		if (!take_samples(port, samples, error))
+		if (!take_samples(flash, samples, error))
 			return false;
 		if (!may_be_intel_status(samples, false) ||
-		    waited_ns > X16_LONGEST_INTEL_WRITE_US * NS_PER_US)
+		    waited_ns > X16_NOR_LONGEST_INTEL_WRITE_US * NS_PER_US)
 			return true;
-		if (!keep_waiting(port, start_ns, error))
+		if (!keep_waiting(flash, start_ns, error))
 			return false;
 	}
 }
 
 /*
- * An array of zeros is spared that wait. Suspend is the one command that a busy Intel part heeds,
+ * An array of zeros is spared that wait. Suspend is the one command that a busy Intel part obeys,
  * and it then shows itself ready; to a word that reads 0000H no cycle can do harm. Only clearing
  * the lock bits cannot be suspended: a chip at that, with no RY/BY# wire, ignores the rest of the
  * recovery and is not found until it has finished.
  */
-static bool rule_out_busy_intel(struct x16_port *port, struct samples *samples, bool *ruled_out,
-				struct nor_error *error)
+static bool rule_out_busy_intel(struct x16_nor *flash, struct array_samples *samples,
+				bool *ruled_out, struct nor_error *error)
 {
 	uint8_t pins;
 
 	*ruled_out = false;
-	if (x16_value(samples->words[0]) != 0)
+	if (x16_nor_value(samples->words[0]) != 0)
 		return true;
-	if (!x16_sense(port, &pins, error))
+	if (!x16_nor_sense(flash, &pins, error))
 		return false;
 	if (!(pins & X16_PIN_READY))
 		return true;
-	x16_queue_write(port, sample_addresses[0], INTEL_SUSPEND);
-	x16_queue_delay(port, INTEL_SUSPEND_NS);
+	x16_nor_queue_write(flash, sample_addresses[0], INTEL_SUSPEND);
+	x16_nor_queue_delay(flash, INTEL_SUSPEND_NS);
 	*ruled_out = true;
-	return await_toggle(port, error) && take_samples(port, samples, error);
+	return await_toggle(flash, error) && take_samples(flash, samples, error);
 }
 
 /*
@@ -191,98 +190,96 @@ static bool rule_out_busy_intel(struct x16_port *port, struct samples *samples, 
  * VPBs all set: FFFEH keeps that, and changes no array that reads so. Only an Intel part's status
  * hides the word that is about to be programmed.
  */
-static struct x16_write choose_harmless_write(const struct samples *samples)
+static struct x16_write choose_harmless_write(const struct array_samples *samples)
 {
-	struct x16_write choice = { .data = X16_ERASED };
+	struct x16_write choice = { .data = X16_NOR_ERASED };
 
 	if (are_uniform(samples) && !may_be_intel_status(samples, true)) {
-		choice.data = (uint16_t)(x16_value(samples->words[0]) | ~DQ0);
+		choice.data = (uint16_t)(x16_nor_value(samples->words[0]) | ~DQ0);
 		return choice;
 	}
 	for (size_t i = 0; i < SAMPLES; i++) {
-		uint16_t value = x16_value(samples->words[i]);
+		uint16_t value = x16_nor_value(samples->words[i]);
 
 		if (value & DQ0)
 			choice.address = sample_addresses[i];
-		if (value == X16_ERASED)
+		if (value == X16_NOR_ERASED)
 			break;
 	}
 	return choice;
 }
 
-static bool end_half_sent_command(struct x16_port *port, struct samples *samples,
+static bool end_half_sent_command(struct x16_nor *flash, struct array_samples *samples,
 				  struct nor_error *error)
 {
 	struct x16_write first = choose_harmless_write(samples);
-	uint32_t elsewhere = first.address ^ FAR_AWAY;
+	uint32_t elsewhere = first.address ^ OTHER_BLOCK;
 	bool may_be_intel = may_be_intel_status(samples, true);
 
-	x16_queue_write(port, first.address, first.data);
-	if (!await_toggle(port, error) || (may_be_intel && !await_intel(port, samples, error)))
+	x16_nor_queue_write(flash, first.address, first.data);
+	if (!await_toggle(flash, error) || (may_be_intel && !await_intel(flash, samples, error)))
 		return false;
-	x16_queue_write(port, elsewhere, X16_ERASED);
-	if (!await_toggle(port, error))
+	x16_nor_queue_write(flash, elsewhere, X16_NOR_ERASED);
+	if (!await_toggle(flash, error))
 		return false;
 	for (int i = 0; i < (may_be_intel ? INTEL_BUFFER_CYCLES : PASSWORD_CYCLES); i++) {
-		x16_queue_write(port, elsewhere, X16_ERASED);
-		x16_queue_delay(port, PASSWORD_CHECK_NS);
+		x16_nor_queue_write(flash, elsewhere, X16_NOR_ERASED);
+		x16_nor_queue_delay(flash, PASSWORD_CHECK_NS);
 	}
 	return true;
 }
 
-static bool resume_erase(struct x16_port *port, struct nor_error *error)
+static bool resume_erase(struct x16_nor *flash, struct nor_error *error)
 {
-	x16_queue_opcode(port, JEDEC_RESUME);
-	return await_toggle(port, error);
+	x16_nor_queue_opcode(flash, JEDEC_RESUME);
+	return await_toggle(flash, error);
 }
 
-static bool leave_every_mode(struct x16_port *port, struct nor_error *error)
+static bool leave_every_mode(struct x16_nor *flash, struct nor_error *error)
 {
 	/* A lone F0H: the three-cycle form is known to leave some SST38VF in ID mode. */
-	x16_queue_opcode(port, JEDEC_RESET);
-	x16_queue_leave_mode(port);
+	x16_nor_queue_opcode(flash, JEDEC_RESET);
+	x16_nor_queue_leave_mode(flash);
 	/* The next exit may pass for an ID entry, which SST does not offer during a suspension. */
-	if (!resume_erase(port, error))
+	if (!resume_erase(flash, error))
 		return false;
-	x16_queue_leave_secid(port);
-	x16_queue_opcode(port, JEDEC_RESET);
-	if (!resume_erase(port, error))
+	x16_nor_queue_leave_secid(flash);
+	x16_nor_queue_opcode(flash, JEDEC_RESET);
+	if (!resume_erase(flash, error))
 		return false;
-	x16_queue_opcode(port, INTEL_READ_ARRAY);
-	return x16_flush(port, error);
+	x16_nor_queue_opcode(flash, INTEL_READ_ARRAY);
+	return x16_nor_flush(flash, error);
 }
 
-bool x16_recover(struct x16_port *port, struct nor_error *error)
+bool x16_nor_recover(struct x16_nor *flash, struct nor_error *error)
 {
-	struct samples samples;
+	struct array_samples samples;
 	bool is_idle = false;
 
-	if (!await_toggle(port, error) || !take_samples(port, &samples, error))
+	if (!await_toggle(flash, error) || !take_samples(flash, &samples, error))
 		return false;
 	if (may_be_intel_status(&samples, false) &&
-	    !rule_out_busy_intel(port, &samples, &is_idle, error))
+	    !rule_out_busy_intel(flash, &samples, &is_idle, error))
 		return false;
 	if (may_be_intel_status(&samples, false) && !is_idle) {
-		nor_say(port->context, NOR_NOTE,
+		nor_say(flash->context, NOR_NOTE,
 			"the chip reads %04x everywhere, as a busy Intel part does, so it gets up "
 			"to %u s to finish",
-			x16_value(samples.words[0]), X16_LONGEST_INTEL_WRITE_US / 1000000U);
-		if (!await_intel(port, &samples, error))
+			x16_nor_value(samples.words[0]), X16_NOR_LONGEST_INTEL_WRITE_US / 1000000U);
+		if (!await_intel(flash, &samples, error))
 			return false;
 	}
-	return end_half_sent_command(port, &samples, error) && leave_every_mode(port, error);
+	return end_half_sent_command(flash, &samples, error) && leave_every_mode(flash, error);
 }
 
-bool x16_recover_unless_busy(struct x16_port *port, bool *is_busy, struct nor_error *error)
+bool x16_nor_recover_unless_busy(struct x16_nor *flash, bool *is_busy, struct nor_error *error)
 {
-	struct samples samples;
+	struct array_samples samples;
 	uint16_t status;
-	bool toggles;
 
-	if (!x16_read_toggle(port, 0, &toggles, &status, error))
+	if (!x16_nor_read_toggle(flash, 0, is_busy, &status, error))
 		return false;
-	*is_busy = toggles;
-	return toggles ||
-	       (take_samples(port, &samples, error) &&
-		end_half_sent_command(port, &samples, error) && leave_every_mode(port, error));
+	return *is_busy ||
+	       (take_samples(flash, &samples, error) &&
+		end_half_sent_command(flash, &samples, error) && leave_every_mode(flash, error));
 }

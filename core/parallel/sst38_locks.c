@@ -4,9 +4,7 @@
  */
 #include <assert.h>
 
-#include "core/parallel/driver.h"
-#include "core/parallel/opcodes.h"
-#include "core/parallel/wait.h"
+#include "core/parallel/x16_nor.h"
 
 #define MAX_BLOCKS 135
 #define PASSWORD_WORDS (NOR_PASSWORD_BYTES / 2)
@@ -18,18 +16,18 @@ enum protection_bit {
 };
 
 /* An NVPB takes 20 us. No time is given for the other one-time bits: theirs is a wide guess. */
-static const struct x16_operation programming_bit = {
+static const struct x16_nor_op programming_bit = {
 	.name = "programming a protection bit",
 	.time = { .max_us = 200 },
 };
-static const struct x16_operation erasing_nvpbs = {
+static const struct x16_nor_op erasing_nvpbs = {
 	.name = "erasing the non-volatile locks",
 	.time = { .max_us = 25000 },
 };
 
-static bool is_protected(struct x16_word bit)
+static bool is_protected(struct x16_nor_word bit)
 {
-	return (x16_value(bit) & UNPROTECTED) == PROTECTED;
+	return (x16_nor_value(bit) & UNPROTECTED) == PROTECTED;
 }
 
 static uint32_t address_of(const struct nor_lock_block *block)
@@ -37,80 +35,84 @@ static uint32_t address_of(const struct nor_lock_block *block)
 	return block->range.offset / 2;
 }
 
-static bool leave_mode(struct x16_port *port, struct nor_error *error)
+static bool leave_mode(struct x16_nor *flash, struct nor_error *error)
 {
-	x16_queue_leave_mode(port);
-	return x16_flush(port, error);
+	x16_nor_queue_leave_mode(flash);
+	return x16_nor_flush(flash, error);
 }
 
-static void queue_read_in_mode(struct x16_port *port, uint8_t mode, uint8_t *bytes, size_t words)
+static void queue_read_in_mode(struct x16_nor *flash, uint8_t mode, uint8_t *bytes, size_t words)
 {
-	x16_queue_command(port, mode);
-	x16_queue_read(port, 0, bytes, words);
-	x16_queue_leave_mode(port);
+	x16_nor_queue_command(flash, mode);
+	x16_nor_queue_read(flash, 0, bytes, words);
+	x16_nor_queue_leave_mode(flash);
 }
 
-static void queue_read_bits(struct x16_port *port, uint8_t mode, const struct nor_locks *locks,
-			    struct x16_word bits[MAX_BLOCKS])
+static void queue_read_bits(struct x16_nor *flash, uint8_t mode, const struct nor_locks *locks,
+			    struct x16_nor_word bits[MAX_BLOCKS])
 {
 	assert(locks->count <= MAX_BLOCKS);
-	x16_queue_command(port, mode);
+	x16_nor_queue_command(flash, mode);
 	for (size_t i = 0; i < locks->count; i++)
-		x16_queue_read_word(port, address_of(&locks->blocks[i]), &bits[i]);
-	x16_queue_leave_mode(port);
+		x16_nor_queue_read_word(flash, address_of(&locks->blocks[i]), &bits[i]);
+	x16_nor_queue_leave_mode(flash);
 }
 
 static void queue_set(struct nor_device *device, uint32_t address, uint16_t value)
 {
-	x16_queue_opcode(x16_port_of(device), JEDEC_PROGRAM);
-	x16_queue_write(x16_port_of(device), address, value);
+	x16_nor_queue_opcode(x16_nor_of(device), JEDEC_PROGRAM);
+	x16_nor_queue_write(x16_nor_of(device), address, value);
 }
 
 static bool program_in_mode(struct nor_device *device, uint8_t mode, uint32_t address,
 			    uint16_t value, struct nor_error *error)
 {
-	x16_queue_command(x16_port_of(device), mode);
+	x16_nor_queue_command(x16_nor_of(device), mode);
 	queue_set(device, address, value);
-	return x16_await_in_full(device, &programming_bit, error) &&
-	       leave_mode(x16_port_of(device), error);
+	return x16_nor_await_in_full(device, &programming_bit, error) &&
+	       leave_mode(x16_nor_of(device), error);
 }
 
-bool x16_sst38_read_psr(struct nor_device *device, uint16_t *psr, struct nor_error *error)
+bool x16_nor_sst38_read_psr(struct nor_device *device, uint16_t *psr, struct nor_error *error)
 {
-	struct x16_word word;
+	struct x16_nor_word word;
 
-	queue_read_in_mode(x16_port_of(device), SST38_ENTER_PSR, word.bytes, 1);
-	if (!x16_flush(x16_port_of(device), error))
+	queue_read_in_mode(x16_nor_of(device), SST38_ENTER_PSR, word.bytes, 1);
+	if (!x16_nor_flush(x16_nor_of(device), error))
 		return false;
-	*psr = x16_value(word);
+	*psr = x16_nor_value(word);
 	return true;
 }
 
-/* Every other bit is sent as 1, so that nothing misread can be programmed for good. */
-bool x16_sst38_clear_psr_bit(struct nor_device *device, enum sst38_psr_bit bit,
-			     struct nor_error *error)
+/* Every other bit is sent as 1, so that nothing misread can be programmed permanently. */
+bool x16_nor_sst38_clear_psr_bit(struct nor_device *device, enum x16_nor_psr_bit bit,
+				 struct nor_error *error)
 {
 	return program_in_mode(device, SST38_ENTER_PSR, 0, (uint16_t)~bit, error);
 }
 
 static struct nor_locks_register *add_register(struct nor_locks *locks, const char *name,
-					       struct x16_word word)
+					       struct x16_nor_word word)
 {
 	const uint8_t bytes[] = { word.bytes[1], word.bytes[0] };
 
 	return nor_locks_add_register(locks, name, bytes, sizeof(bytes));
 }
 
-static void add_bit(struct nor_locks_register *reg, const char *name, bool value, const char *if_0,
-		    const char *if_1)
+static void decode_psr(struct nor_locks *locks, struct x16_nor_word word)
 {
-	nor_locks_add_field(reg, name, value, value ? if_1 : if_0);
-}
-
-static void decode_psr(struct nor_locks *locks, struct x16_word word)
-{
-	struct nor_locks_register *reg = add_register(locks, "psr", word);
-	uint16_t psr = x16_value(word);
+	static const struct nor_locks_flag flags[] = {
+		{ "vpb_power_up", SST38_PSR_UNLOCKED_AT_POWER_UP,
+		  "every block is locked at power-up and reset",
+		  "no volatile lock is set at power-up or reset" },
+		{ "password_mode", SST38_PSR_NOT_PASSWORD, "chosen permanently", "not chosen" },
+		{ "pass_through_mode", SST38_PSR_NOT_PASS_THROUGH, "chosen permanently",
+		  "not chosen" },
+		{ "secid_lock", SST38_PSR_SECID_OPEN, "the security ID is locked",
+		  "the security ID can be programmed" },
+		{ 0 },
+	};
+	uint16_t psr = x16_nor_value(word);
 
 	locks->locked_at_power_up = !(psr & SST38_PSR_UNLOCKED_AT_POWER_UP);
 	locks->mode = NOR_MODE_UNCHOSEN;
@@ -118,35 +120,26 @@ static void decode_psr(struct nor_locks *locks, struct x16_word word)
 		locks->mode = NOR_MODE_PASSWORD;
 	else if (!(psr & SST38_PSR_NOT_PASS_THROUGH))
 		locks->mode = NOR_MODE_PASS_THROUGH;
-
-	add_bit(reg, "vpb_power_up", psr & SST38_PSR_UNLOCKED_AT_POWER_UP,
-		"every block is locked at power-up and reset",
-		"no volatile lock is set at power-up or reset");
-	add_bit(reg, "password_mode", psr & SST38_PSR_NOT_PASSWORD, "chosen for good",
-		"not chosen");
-	add_bit(reg, "pass_through_mode", psr & SST38_PSR_NOT_PASS_THROUGH, "chosen for good",
-		"not chosen");
-	add_bit(reg, "secid_lock", psr & SST38_PSR_SECID_OPEN, "the security ID is locked",
-		"the security ID can be programmed");
+	nor_locks_add_flags(add_register(locks, "psr", word), psr, flags);
 }
 
 static bool read_locks(struct nor_device *device, struct nor_locks *locks, struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
-	struct x16_word vpbs[MAX_BLOCKS];
-	struct x16_word nvpbs[MAX_BLOCKS];
-	struct x16_word psr;
-	struct x16_word global;
-	struct x16_word irreversible;
+	struct x16_nor *flash = x16_nor_of(device);
+	struct x16_nor_word vpbs[MAX_BLOCKS];
+	struct x16_nor_word nvpbs[MAX_BLOCKS];
+	struct x16_nor_word psr;
+	struct x16_nor_word global;
+	struct x16_nor_word irreversible;
 
-	queue_read_bits(port, SST38_ENTER_VPB, locks, vpbs);
-	queue_read_bits(port, SST38_ENTER_NVPB, locks, nvpbs);
-	queue_read_in_mode(port, SST38_ENTER_PSR, psr.bytes, 1);
-	queue_read_in_mode(port, SST38_ENTER_GLOBAL_LOCK, global.bytes, 1);
-	x16_queue_command(port, JEDEC_ENTER_ID);
-	x16_queue_read_word(port, SST38_ID_IRREVERSIBLE_LOCK, &irreversible);
-	x16_queue_opcode(port, JEDEC_RESET);
-	if (!x16_flush(port, error))
+	queue_read_bits(flash, SST38_ENTER_VPB, locks, vpbs);
+	queue_read_bits(flash, SST38_ENTER_NVPB, locks, nvpbs);
+	queue_read_in_mode(flash, SST38_ENTER_PSR, psr.bytes, 1);
+	queue_read_in_mode(flash, SST38_ENTER_GLOBAL_LOCK, global.bytes, 1);
+	x16_nor_queue_command(flash, JEDEC_ENTER_ID);
+	x16_nor_queue_read_word(flash, SST38_ID_IRREVERSIBLE_LOCK, &irreversible);
+	x16_nor_queue_opcode(flash, JEDEC_RESET);
+	if (!x16_nor_flush(flash, error))
 		return false;
 
 	locks->frozen = is_protected(global);
@@ -162,49 +155,51 @@ static bool read_locks(struct nor_device *device, struct nor_locks *locks, struc
 
 	locks->register_count = 0;
 	decode_psr(locks, psr);
-	add_bit(add_register(locks, "global_lock", global), "open", !locks->frozen,
-		"the non-volatile locks are frozen", "the non-volatile locks are not frozen");
-	add_bit(add_register(locks, "irreversible_lock", irreversible), "unused",
-		!locks->permanent_used, "the non-volatile locks are fixed for good",
-		"it has not been used");
-	return x16_read_wp_lock(device, locks, error);
+	nor_locks_add_field(add_register(locks, "global_lock", global), "open", !locks->frozen,
+			    locks->frozen ? "the non-volatile locks are frozen"
+					  : "the non-volatile locks are not frozen");
+	nor_locks_add_field(add_register(locks, "irreversible_lock", irreversible), "unused",
+			    !locks->permanent_used,
+			    locks->permanent_used ? "the non-volatile locks are permanent"
+						  : "it has not been used");
+	return x16_nor_read_wp_lock(device, locks, error);
 }
 
 static bool write_vpbs(struct nor_device *device, const struct nor_locks *wanted,
 		       struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
+	struct x16_nor *flash = x16_nor_of(device);
 
-	x16_queue_command(port, SST38_ENTER_VPB);
+	x16_nor_queue_command(flash, SST38_ENTER_VPB);
 	for (size_t i = 0; i < wanted->count; i++) {
 		const struct nor_lock_block *block = &wanted->blocks[i];
 
 		queue_set(device, address_of(block),
 			  block->write_locked_by & NOR_LOCK_VOLATILE ? PROTECTED : UNPROTECTED);
 	}
-	return leave_mode(port, error);
+	return leave_mode(flash, error);
 }
 
 /* How the chip's NVPBs differ from those of the blocks that are wanted locked by `causes`. */
 struct nvpb_difference {
-	struct x16_word present[MAX_BLOCKS];
-	bool has_surplus;
-	bool has_shortfall;
+	struct x16_nor_word present[MAX_BLOCKS];
+	bool has_extra;
+	bool has_missing;
 };
 
-static bool compare_nvpbs(struct x16_port *port, const struct nor_locks *wanted, uint8_t causes,
+static bool compare_nvpbs(struct x16_nor *flash, const struct nor_locks *wanted, uint8_t causes,
 			  struct nvpb_difference *difference, struct nor_error *error)
 {
 	*difference = (struct nvpb_difference){ 0 };
-	queue_read_bits(port, SST38_ENTER_NVPB, wanted, difference->present);
-	if (!x16_flush(port, error))
+	queue_read_bits(flash, SST38_ENTER_NVPB, wanted, difference->present);
+	if (!x16_nor_flush(flash, error))
 		return false;
 	for (size_t i = 0; i < wanted->count; i++) {
 		bool is_wanted = wanted->blocks[i].write_locked_by & causes;
 		bool is_set = is_protected(difference->present[i]);
 
-		difference->has_surplus |= is_set && !is_wanted;
-		difference->has_shortfall |= is_wanted && !is_set;
+		difference->has_extra |= is_set && !is_wanted;
+		difference->has_missing |= is_wanted && !is_set;
 	}
 	return true;
 }
@@ -214,29 +209,29 @@ static bool write_nvpbs(struct nor_device *device, const struct nor_locks *wante
 			struct nor_error *error)
 {
 	const uint8_t causes = NOR_LOCK_NONVOLATILE | NOR_LOCK_PERMANENT;
-	struct x16_port *port = x16_port_of(device);
+	struct x16_nor *flash = x16_nor_of(device);
 	struct nvpb_difference difference;
 
-	if (!compare_nvpbs(port, wanted, causes, &difference, error))
+	if (!compare_nvpbs(flash, wanted, causes, &difference, error))
 		return false;
-	if (!difference.has_surplus && !difference.has_shortfall)
+	if (!difference.has_extra && !difference.has_missing)
 		return true;
 
-	x16_queue_command(port, SST38_ENTER_NVPB);
-	if (difference.has_surplus) {
-		x16_queue_opcode(port, JEDEC_ERASE_SETUP);
-		x16_queue_write(port, 0, SST38_ERASE_NVPBS);
-		if (!x16_await_in_full(device, &erasing_nvpbs, error))
+	x16_nor_queue_command(flash, SST38_ENTER_NVPB);
+	if (difference.has_extra) {
+		x16_nor_queue_opcode(flash, JEDEC_ERASE_SETUP);
+		x16_nor_queue_write(flash, 0, SST38_ERASE_NVPBS);
+		if (!x16_nor_await_in_full(device, &erasing_nvpbs, error))
 			return false;
 	}
 	for (size_t i = 0; i < wanted->count; i++) {
 		if (!(wanted->blocks[i].write_locked_by & causes) ||
-		    (is_protected(difference.present[i]) && !difference.has_surplus))
+		    (is_protected(difference.present[i]) && !difference.has_extra))
 			continue;
 		queue_set(device, address_of(&wanted->blocks[i]), PROTECTED);
-		x16_queue_delay(port, programming_bit.time.max_us * NS_PER_US);
+		x16_nor_queue_delay(flash, programming_bit.time.max_us * NS_PER_US);
 	}
-	return x16_await_in_full(device, &programming_bit, error) && leave_mode(port, error);
+	return x16_nor_await_in_full(device, &programming_bit, error) && leave_mode(flash, error);
 }
 
 static bool fail_other_nvpbs(struct nor_error *error)
@@ -249,22 +244,22 @@ static bool fail_other_nvpbs(struct nor_error *error)
 static bool write_permanent(struct nor_device *device, const struct nor_locks *wanted,
 			    struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
+	struct x16_nor *flash = x16_nor_of(device);
 	struct nvpb_difference difference;
 
-	if (!compare_nvpbs(port, wanted, NOR_LOCK_PERMANENT, &difference, error))
+	if (!compare_nvpbs(flash, wanted, NOR_LOCK_PERMANENT, &difference, error))
 		return false;
-	if (difference.has_surplus)
+	if (difference.has_extra)
 		return fail_other_nvpbs(error);
 	if (!write_nvpbs(device, wanted, error) ||
-	    !compare_nvpbs(port, wanted, NOR_LOCK_PERMANENT, &difference, error))
+	    !compare_nvpbs(flash, wanted, NOR_LOCK_PERMANENT, &difference, error))
 		return false;
-	if (difference.has_surplus || difference.has_shortfall)
+	if (difference.has_extra || difference.has_missing)
 		return fail_other_nvpbs(error);
 
-	x16_queue_command(port, SST38_IRREVERSIBLE_LOCK);
-	x16_queue_write(port, 0, JEDEC_CONFIRM);
-	return x16_await_in_full(device, &programming_bit, error);
+	x16_nor_queue_command(flash, SST38_IRREVERSIBLE_LOCK);
+	x16_nor_queue_write(flash, 0, JEDEC_CONFIRM);
+	return x16_nor_await_in_full(device, &programming_bit, error);
 }
 
 static bool freeze(struct nor_device *device, struct nor_error *error)
@@ -276,8 +271,8 @@ static bool program_setting(struct nor_device *device, enum nor_lock_setting set
 			    struct nor_error *error)
 {
 	static const struct {
-		enum sst38_psr_bit bit;
-		uint16_t rival; /* Table 4-6: the two modes must never both be chosen */
+		enum x16_nor_psr_bit bit;
+		uint16_t other_mode; /* Table 4-6: the two modes must never both be chosen */
 	} settings[] = {
 		[NOR_SETTING_PASS_THROUGH_MODE] = { SST38_PSR_NOT_PASS_THROUGH,
 						    SST38_PSR_NOT_PASSWORD },
@@ -287,20 +282,20 @@ static bool program_setting(struct nor_device *device, enum nor_lock_setting set
 	};
 	uint16_t psr;
 
-	if (!x16_sst38_read_psr(device, &psr, error))
+	if (!x16_nor_sst38_read_psr(device, &psr, error))
 		return false;
-	if (settings[setting].rival & ~psr)
+	if (settings[setting].other_mode & ~psr)
 		return nor_fail(error, NOR_ERR_PROTECTED, "see `norprog protect status`",
-				"the other protection mode has been chosen for good");
+				"the other protection mode has been chosen permanently");
 	return !(psr & settings[setting].bit) ||
-	       x16_sst38_clear_psr_bit(device, settings[setting].bit, error);
+	       x16_nor_sst38_clear_psr_bit(device, settings[setting].bit, error);
 }
 
 static bool read_password(struct nor_device *device, uint8_t password[NOR_PASSWORD_BYTES],
 			  struct nor_error *error)
 {
-	queue_read_in_mode(x16_port_of(device), SST38_ENTER_PASSWORD, password, PASSWORD_WORDS);
-	return x16_flush(x16_port_of(device), error);
+	queue_read_in_mode(x16_nor_of(device), SST38_ENTER_PASSWORD, password, PASSWORD_WORDS);
+	return x16_nor_flush(x16_nor_of(device), error);
 }
 
 static bool program_password(struct nor_device *device, const uint8_t password[NOR_PASSWORD_BYTES],
@@ -311,9 +306,9 @@ static bool program_password(struct nor_device *device, const uint8_t password[N
 	if (!read_password(device, present, error))
 		return false;
 	for (uint32_t i = 0; i < PASSWORD_WORDS; i++) {
-		uint16_t word = x16_load(password + 2 * i);
+		uint16_t word = x16_nor_load(password + 2 * i);
 
-		if (word != x16_load(present + 2 * i) &&
+		if (word != x16_nor_load(present + 2 * i) &&
 		    !program_in_mode(device, SST38_ENTER_PASSWORD, i, word, error))
 			return false;
 	}
@@ -323,19 +318,19 @@ static bool program_password(struct nor_device *device, const uint8_t password[N
 static bool submit_password(struct nor_device *device, const uint8_t password[NOR_PASSWORD_BYTES],
 			    struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
+	struct x16_nor *flash = x16_nor_of(device);
 
-	x16_queue_command(port, SST38_ENTER_PASSWORD);
-	x16_queue_write(port, 0, JEDEC_LOAD_BUFFER);
-	x16_queue_write(port, 0, PASSWORD_WORDS - 1);
+	x16_nor_queue_command(flash, SST38_ENTER_PASSWORD);
+	x16_nor_queue_write(flash, 0, JEDEC_LOAD_BUFFER);
+	x16_nor_queue_write(flash, 0, PASSWORD_WORDS - 1);
 	for (uint32_t i = 0; i < PASSWORD_WORDS; i++)
-		x16_queue_write(port, i, x16_load(password + 2 * i));
-	x16_queue_write(port, 0, JEDEC_CONFIRM_BUFFER);
-	x16_queue_delay(port, PASSWORD_CHECK_NS);
-	return leave_mode(port, error);
+		x16_nor_queue_write(flash, i, x16_nor_load(password + 2 * i));
+	x16_nor_queue_write(flash, 0, JEDEC_CONFIRM_BUFFER);
+	x16_nor_queue_delay(flash, PASSWORD_CHECK_NS);
+	return leave_mode(flash, error);
 }
 
-const struct nor_lock_driver x16_sst38_locks = {
+const struct nor_lock_driver x16_nor_sst38_locks = {
 	.read = read_locks,
 	.write_volatile = write_vpbs,
 	.write_nonvolatile = write_nvpbs,
@@ -349,7 +344,7 @@ const struct nor_lock_driver x16_sst38_locks = {
 	.permanent_takes_nonvolatile = true,
 };
 
-const struct nor_lock_driver x16_sst38_reversible_locks = {
+const struct nor_lock_driver x16_nor_sst38_reversible_locks = {
 	.read = read_locks,
 	.write_volatile = write_vpbs,
 	.write_nonvolatile = write_nvpbs,

@@ -10,20 +10,21 @@
 #include "core/aliases.h"
 #include "core/engine/difference.h"
 #include "core/journal/journal.h"
-#include "core/selftest/stages.h"
+#include "core/selftest/selftest.h"
 
 /* Far from both ends, where boot blocks and their locks are, even with a faulty line. */
-#define FAVOURITE_ADDRESS UINT32_C(0xaaaaaaaa)
+#define PREFERRED_ADDRESS UINT32_C(0xaaaaaaaa)
 #define SEARCH_STEP_WORDS 0x800
 #define WORD_BITS 16
 #define WALK_WORDS (2 * WORD_BITS)
 
 static const uint16_t markers[] = { 0x1ea5, 0xc35a, 0x7869, 0xa596 };
 
-struct job {
+struct overwrite {
 	struct nor_device *device;
 	struct nor_findings *findings;
 	struct nor_journal journal;
+	uint64_t wires; /* without address lines among them, addresses travel as data */
 	unsigned lines;
 	uint32_t unit_words; /* what is programmed at a time, at least WALK_WORDS */
 	uint8_t *unit;
@@ -37,7 +38,7 @@ static uint32_t bit(unsigned line)
 	return UINT32_C(1) << line;
 }
 
-static struct nor_range sector_of(const struct job *job, uint32_t address)
+static struct nor_range sector_of(const struct overwrite *job, uint32_t address)
 {
 	struct nor_range sector = { 0 };
 
@@ -45,7 +46,7 @@ static struct nor_range sector_of(const struct job *job, uint32_t address)
 	return sector;
 }
 
-static bool is_free(const struct job *job, struct nor_range range)
+static bool is_free(const struct overwrite *job, struct nor_range range)
 {
 	const struct nor_locks *locks = &job->journal.locks;
 	size_t block = nor_locks_find(locks, range.offset);
@@ -71,7 +72,7 @@ static void list_erased(struct nor_findings *findings, struct nor_range range)
 	findings->erased[kept] = range;
 }
 
-static void add_bases(struct job *job, uint32_t address)
+static void add_bases(struct overwrite *job, uint32_t address)
 {
 	struct nor_range sector = sector_of(job, address);
 	uint32_t mirrored = sector.offset + nor_range_end(sector) - 2 - 2 * address;
@@ -83,16 +84,16 @@ static void add_bases(struct job *job, uint32_t address)
 }
 
 /* The anchor's block for this eraser, if that may be erased. */
-static bool find_block(const struct job *job, size_t eraser, struct nor_range *block)
+static bool find_block(const struct overwrite *job, size_t eraser, struct nor_range *block)
 {
 	const struct nor_chip *chip = &job->device->chip;
 
-	return chip->bus == NOR_BUS_X16 &&
+	return job->wires & LINES_A &&
 	       nor_map_block_at(&chip->erasers[eraser].map, 2 * job->source.bases[0], block) &&
 	       is_free(job, *block);
 }
 
-static void choose_places(struct job *job)
+static void choose_places(struct overwrite *job)
 {
 	const uint32_t mask = bit(job->lines) - 1;
 	struct nor_range block;
@@ -103,7 +104,7 @@ static void choose_places(struct job *job)
 	for (int alone = 0; alone < 2; alone++) {
 		for (uint32_t at = 0; at < mask && !job->source.base_count;
 		     at += SEARCH_STEP_WORDS) {
-			uint32_t address = (FAVOURITE_ADDRESS + at) & mask;
+			uint32_t address = (PREFERRED_ADDRESS + at) & mask;
 
 			if (!is_free(job, sector_of(job, address)) ||
 			    (!alone && !is_free(job, sector_of(job, address ^ mask))))
@@ -114,7 +115,7 @@ static void choose_places(struct job *job)
 				add_bases(job, address ^ mask);
 		}
 	}
-	if (!job->source.base_count || job->device->chip.bus != NOR_BUS_X16)
+	if (!job->source.base_count || !(job->wires & LINES_A))
 		return;
 	for (unsigned line = 0; line < job->lines; line++) {
 		struct nor_range sector = sector_of(job, job->source.bases[0] ^ bit(line));
@@ -129,8 +130,8 @@ static void choose_places(struct job *job)
 			list_erased(job->findings, block);
 }
 
-/* Only our blocks count: a faulty line unlocks a twin too, which would look like a refusal. */
-static bool unlock_places(struct job *job, bool *unlocked, struct nor_error *error)
+/* Only our blocks count: a faulty line unlocks another too, which would look like a refusal. */
+static bool unlock_places(struct overwrite *job, bool *unlocked, struct nor_error *error)
 {
 	const struct nor_findings *findings = job->findings;
 	const struct nor_locks *locks = &job->journal.locks;
@@ -163,18 +164,18 @@ static bool read_words(void *user, const uint32_t *addresses, uint16_t *words, s
 	return true;
 }
 
-static struct nor_span unit_at(const struct job *job, uint32_t address, uint32_t words)
+static struct nor_span unit_at(const struct overwrite *job, uint32_t address, uint32_t words)
 {
 	return (struct nor_span){ 2 * (address - address % words), 2 * words, job->unit };
 }
 
-static struct nor_span granule_at(const struct job *job, uint32_t address)
+static struct nor_span granule_at(const struct overwrite *job, uint32_t address)
 {
 	return unit_at(job, address, DIV_ROUND_UP(job->device->chip.write_granule, 2));
 }
 
 /* Fails unless the span reads as `expected`, or as FF where that is NULL. */
-static bool expect(struct job *job, struct nor_span span, const uint8_t *expected,
+static bool expect(struct overwrite *job, struct nor_span span, const uint8_t *expected,
 		   struct nor_error *error)
 {
 	const struct nor_spans actual = { .items = &span, .count = 1, .total_bytes = span.length };
@@ -194,7 +195,7 @@ static bool expect(struct job *job, struct nor_span span, const uint8_t *expecte
 }
 
 /* The erase goes to the very address: with swapped lines, its sector's start may lie in another. */
-static bool clear(struct job *job, struct nor_span span, struct nor_error *error)
+static bool clear(struct overwrite *job, struct nor_span span, struct nor_error *error)
 {
 	struct nor_device *device = job->device;
 	struct nor_range sector;
@@ -208,7 +209,8 @@ static bool clear(struct job *job, struct nor_span span, struct nor_error *error
 		expect(job, span, NULL, error));
 }
 
-static bool plant(struct job *job, uint32_t address, uint16_t marker, struct nor_error *error)
+static bool program_marker(struct overwrite *job, uint32_t address, uint16_t marker,
+			   struct nor_error *error)
 {
 	const uint8_t bytes[] = { (uint8_t)marker, (uint8_t)(marker >> 8) };
 	struct nor_span granule = granule_at(job, address);
@@ -222,7 +224,7 @@ static bool plant(struct job *job, uint32_t address, uint16_t marker, struct nor
 		      error);
 }
 
-static bool clear_bases(struct job *job, struct nor_error *error)
+static bool clear_bases(struct overwrite *job, struct nor_error *error)
 {
 	for (size_t i = 0; i < job->source.base_count; i++)
 		if (!clear(job, granule_at(job, job->source.bases[i]), error))
@@ -230,7 +232,7 @@ static bool clear_bases(struct job *job, struct nor_error *error)
 	return true;
 }
 
-static bool find_aliases(struct job *job, struct nor_error *error)
+static bool find_aliases(struct overwrite *job, struct nor_error *error)
 {
 	struct line_faults *faults = &job->findings->faults;
 	struct nor_aliases aliases;
@@ -238,13 +240,13 @@ static bool find_aliases(struct job *job, struct nor_error *error)
 	if (!clear_bases(job, error))
 		return false;
 	for (size_t i = 0; i < job->source.base_count; i++)
-		if (!plant(job, job->source.bases[i], markers[i], error))
+		if (!program_marker(job, job->source.bases[i], markers[i], error))
 			return false;
 	if (!nor_aliases_find(&job->source, &aliases, error) || !clear_bases(job, error) ||
 	    !nor_device_check(job->device, error))
 		return false;
 
-	if (job->device->chip.bus != NOR_BUS_X16)
+	if (!(job->wires & LINES_A))
 		return !aliases.dead ||
 		       nor_fail(error, NOR_ERR_CHIP, "replace the chip",
 				"the chip is smaller than it claims: it repeats every 2^%d bytes",
@@ -257,7 +259,7 @@ static bool find_aliases(struct job *job, struct nor_error *error)
 	return true;
 }
 
-static bool clear_neighbours(struct job *job, struct nor_error *error)
+static bool clear_neighbours(struct overwrite *job, struct nor_error *error)
 {
 	for (unsigned line = 0; line < job->lines; line++)
 		if (job->neighbour_lines & bit(line) &&
@@ -267,7 +269,7 @@ static bool clear_neighbours(struct job *job, struct nor_error *error)
 }
 
 /* The neighbours that an erase of `block` should have taken but did not, and the reverse. */
-static bool judge_erase(struct job *job, struct nor_range block, struct nor_error *error)
+static bool judge_erase(struct overwrite *job, struct nor_range block, struct nor_error *error)
 {
 	uint32_t survived = 0;
 	uint32_t lost = 0;
@@ -299,7 +301,7 @@ static bool judge_erase(struct job *job, struct nor_range block, struct nor_erro
 			lost ? "more" : "less");
 }
 
-static bool find_swaps(struct job *job, struct nor_error *error)
+static bool find_swaps(struct overwrite *job, struct nor_error *error)
 {
 	struct nor_device *device = job->device;
 	struct nor_range block;
@@ -308,7 +310,7 @@ static bool find_swaps(struct job *job, struct nor_error *error)
 		return false;
 	for (unsigned line = 0; line < job->lines; line++)
 		if (job->neighbour_lines & bit(line) &&
-		    !plant(job, job->source.bases[0] ^ bit(line), markers[0], error))
+		    !program_marker(job, job->source.bases[0] ^ bit(line), markers[0], error))
 			return false;
 	for (size_t i = 0; i < nor_chip_eraser_count(&device->chip); i++)
 		if (find_block(job, i, &block) && !nor_findings_are_certain(job->findings) &&
@@ -319,9 +321,10 @@ static bool find_swaps(struct job *job, struct nor_error *error)
 	return clear_neighbours(job, error);
 }
 
-static bool walk_data_lines(struct job *job, struct nor_error *error)
+static bool walk_data_lines(struct overwrite *job, struct nor_error *error)
 {
 	struct nor_device *device = job->device;
+	const struct nor_wiring_driver *wiring = device->protocol->wiring;
 	struct nor_span unit = unit_at(job, job->source.bases[0], job->unit_words);
 	struct nor_range walked = { unit.offset, 2 * WALK_WORDS };
 	struct line_sample samples[WALK_WORDS];
@@ -339,24 +342,23 @@ static bool walk_data_lines(struct job *job, struct nor_error *error)
 		return false;
 	if (!expect(job, (struct nor_span){ walked.offset, walked.length, job->unit }, pattern,
 		    error)) {
-		if (error->kind != NOR_ERR_MISMATCH || device->chip.bus != NOR_BUS_X16)
+		if (error->kind != NOR_ERR_MISMATCH)
 			return false;
 		for (size_t i = 0; i < WALK_WORDS; i++)
 			samples[i].seen = (uint16_t)(job->unit[2 * i] | job->unit[2 * i + 1] << 8);
-		line_faults_judge(&job->findings->faults, samples, WALK_WORDS, LINES_DQ);
+		line_faults_judge(&job->findings->faults, samples, WALK_WORDS,
+				  job->wires & LINES_DQ);
 		return false;
 	}
-	if (device->chip.bus == NOR_BUS_X16)
-		job->findings->working_lines |= LINES_DQ;
-	else if (~job->findings->working_lines & LINES_SIO &&
-		 !nor_examine_serial(device, &walked, job->findings, error))
+	job->findings->working_lines |= job->wires & LINES_DQ;
+	if (wiring->use_pattern && !wiring->use_pattern(device, walked, job->findings, error))
 		return false;
 	return clear(job, unit, error);
 }
 
-static bool run(struct job *job, bool dry_run, struct nor_error *error)
+static bool run(struct overwrite *job, bool dry_run, struct nor_error *error)
 {
-	static bool (*const tests[])(struct job *, struct nor_error *) = {
+	static bool (*const tests[])(struct overwrite *, struct nor_error *) = {
 		find_aliases,
 		find_swaps,
 		walk_data_lines,
@@ -384,12 +386,13 @@ static bool run(struct job *job, bool dry_run, struct nor_error *error)
 	return true;
 }
 
-bool nor_overwrite(struct nor_device *device, bool dry_run, struct nor_findings *findings,
-		   struct nor_error *error)
+bool nor_selftest_overwrite(struct nor_device *device, bool dry_run, struct nor_findings *findings,
+			    struct nor_error *error)
 {
-	struct job job = {
+	struct overwrite job = {
 		.device = device,
 		.findings = findings,
+		.wires = device->protocol->wiring->lines(&device->chip),
 		.lines = nor_aliases_line_count(device->chip.size),
 		.unit_words = MAX(device->chip.write_granule / 2, (uint32_t)WALK_WORDS),
 	};

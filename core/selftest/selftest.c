@@ -1,29 +1,28 @@
 #include "core/selftest/selftest.h"
 
 #include "base/number.h"
-#include "core/aliases.h"
 #include "core/device/clock.h"
 #include "core/device/device.h"
 #include "core/journal/journal.h"
-#include "core/selftest/stages.h"
 
-#define ADVICE_MEND_LINE                                                                           \
+#define ADVICE_FAULTY_LINE                                                                         \
 	"switch the board off, check that wire from end to end and against its neighbours, and "   \
 	"check --board; then test again"
 
-struct test {
+struct selftest {
 	struct nor_device *device;
 	struct adapter *adapter;
+	const struct nor_wiring_driver *wiring;
 	const struct nor_selftest_options *options;
 	struct nor_findings *findings;
 };
 
-static bool may_change(const struct test *test)
+static bool may_change(const struct selftest *test)
 {
 	return test->options->destructive && !test->options->dry_run;
 }
 
-/* Suspects are beside the point once a line is certain. */
+/* Suspects do not matter once a line is certain. */
 static void drop_suspects(struct line_faults *faults)
 {
 	size_t kept = 0;
@@ -35,7 +34,8 @@ static void drop_suspects(struct line_faults *faults)
 }
 
 /* Ends a check that failed or found a line. `error` is set unless `ran` is true. */
-static bool fail_check(const struct test *test, const char *name, bool ran, struct nor_error *error)
+static bool fail_check(const struct selftest *test, const char *name, bool ran,
+		       struct nor_error *error)
 {
 	struct line_faults *faults = &test->findings->faults;
 	bool certain = nor_findings_are_certain(test->findings);
@@ -46,7 +46,7 @@ static bool fail_check(const struct test *test, const char *name, bool ran, stru
 		faults->count = 0;
 	if (certain || ran) {
 		nor_error_clear(error);
-		nor_fail(error, NOR_ERR_OPERATION, ADVICE_MEND_LINE, "%s", "");
+		nor_fail(error, NOR_ERR_OPERATION, ADVICE_FAULTY_LINE, "%s", "");
 	}
 	for (size_t i = 0; i < faults->count; i++)
 		nor_error_note(error, "%s%s", error->message[0] ? "; " : "",
@@ -55,7 +55,7 @@ static bool fail_check(const struct test *test, const char *name, bool ran, stru
 	return false;
 }
 
-static bool check_adapter(const struct test *test, struct nor_error *error)
+static bool check_adapter(const struct selftest *test, struct nor_error *error)
 {
 	const char *proved;
 
@@ -65,20 +65,11 @@ static bool check_adapter(const struct test *test, struct nor_error *error)
 	return true;
 }
 
-/* `proved` becomes NULL where nothing can be read back. */
-static bool read_board_back(const struct test *test, const char **proved,
+static bool read_board_back(const struct selftest *test, const char **proved,
 			    struct line_faults *faults, struct nor_error *error)
 {
-	struct x16_bus *bus = adapter_x16_bus(test->adapter);
-	bool possible;
-
 	*faults = (struct line_faults){ 0 };
-	if (bus)
-		return bus->ops->self_test(bus, proved, faults, error);
-	if (!nor_read_back_serial(test->adapter, &possible, faults, error))
-		return false;
-	*proved = possible ? "SI follows what the adapter drives, and no other line does" : NULL;
-	return true;
+	return test->wiring->read_back(test->adapter, proved, faults, error);
 }
 
 static uint64_t lines_named(const struct line_faults *faults)
@@ -91,7 +82,7 @@ static uint64_t lines_named(const struct line_faults *faults)
 }
 
 /* No command may follow a failure here: a faulty data line can make it any other. */
-static bool check_board(const struct test *test, struct nor_error *error)
+static bool check_board(const struct selftest *test, struct nor_error *error)
 {
 	struct line_faults *faults = &test->findings->faults;
 	struct nor_device bare = { .adapter = test->adapter };
@@ -123,44 +114,41 @@ static bool check_board(const struct test *test, struct nor_error *error)
 	return true;
 }
 
-static bool diagnose(const struct test *test, struct nor_error *error)
+static bool diagnose(const struct selftest *test, struct nor_error *error)
 {
 	const struct nor_chip *part = test->options->device.expected;
 	struct nor_device bare = { .adapter = test->adapter };
-	struct nor_error later = { 0 };
-	bool is_x16 = adapter_x16_bus(test->adapter) != NULL;
 
-	if (error->kind != NOR_ERR_CHIP && error->kind != NOR_ERR_OPERATION)
-		return fail_check(test, "chip", false, error);
-	/* What the diagnosis finds adds to this error, whatever closing the chip met. */
-	error->is_final = false;
-	if (part && part->bus != (is_x16 ? NOR_BUS_X16 : NOR_BUS_SERIAL))
+	if (part && part->bus != nor_protocol_of(test->adapter)->bus)
 		part = NULL;
-	if (!nor_clock_set(&bare, nor_first_clock_hz(&test->options->device), &later) ||
-	    !(is_x16 ? nor_diagnose_x16(test->adapter, part, may_change(test), test->findings,
-					&later)
-		     : nor_diagnose_serial(test->adapter, part, test->findings, &later)))
-		*error = later;
-	else if (is_x16 && test->findings->faults.count)
-		nor_advise(
-			error,
-			"check --board, the chip's seating and supply, CE#, OE# and WE#, and then "
-			"those lines; a chip that holds data%s can narrow them down",
-			may_change(test) ? "" : ", or --destructive,");
+	return nor_clock_set(&bare, nor_first_clock_hz(&test->options->device), error) &&
+	       test->wiring->diagnose(test->adapter, part, may_change(test), test->findings, error);
+}
+
+/* Why the chip did not open is told only if the search for the line does not fail itself. */
+static bool fail_chip(const struct selftest *test, const struct nor_error *cause,
+		      struct nor_error *error)
+{
+	bool may_be_a_line = cause->kind == NOR_ERR_CHIP || cause->kind == NOR_ERR_OPERATION;
+
+	if (!may_be_a_line || diagnose(test, error))
+		nor_fail_with(error, cause);
+	if (test->findings->advice)
+		nor_advise(error, "%s", test->findings->advice);
 	return fail_check(test, "chip", false, error);
 }
 
-static bool check_chip(const struct test *test, const struct nor_context *context,
+static bool check_chip(const struct selftest *test, const struct nor_context *context,
 		       struct nor_error *error)
 {
 	struct nor_device_options options = test->options->device;
 	struct nor_device *device = test->device;
+	struct nor_error cause = { 0 };
 
-	/* The other lines are tested from plain SPI, which needs none of them. */
-	if (adapter_spi_bus(test->adapter))
-		options.io = NOR_IO_SINGLE;
-	if (!nor_device_open(device, context, test->adapter, &options, error))
-		return diagnose(test, error);
+	if (test->wiring->test_io != NOR_IO_AUTO)
+		options.io = test->wiring->test_io;
+	if (!nor_device_open(device, context, test->adapter, &options, &cause))
+		return fail_chip(test, &cause, error);
 	nor_findings_add_check(test->findings, "chip", NOR_CHECK_PASSED,
 			       "%s, ID %s, reads the same every time at %s", device->chip.name,
 			       nor_id_format(device->chip.bus, &device->chip.id).text,
@@ -169,26 +157,17 @@ static bool check_chip(const struct test *test, const struct nor_context *contex
 	return true;
 }
 
-static uint64_t lines_of(const struct nor_chip *chip)
-{
-	return chip->bus == NOR_BUS_X16 ? LINES_DQ | nor_aliases_lines(chip->size / 2 - 1)
-					: LINES_SIO;
-}
-
-/* Garbled commands must stay out of it, and the lines are the same at any clock. */
-static bool check_wiring(const struct test *test, struct nor_error *error)
+/* At the safe clock no command is garbled, and a faulty line shows at any clock. */
+static bool check_wiring(const struct selftest *test, struct nor_error *error)
 {
 	struct nor_findings *findings = test->findings;
 	struct nor_device *device = test->device;
 	uint32_t clock_hz = device->clock_hz;
 	bool ran = nor_clock_set(device, MIN(clock_hz, NOR_SAFE_CLOCK_HZ), error) &&
-		   (device->chip.bus == NOR_BUS_X16
-			    ? nor_examine_x16(device, may_change(test), findings, error)
-			    : nor_examine_serial(device, NULL, findings, error)) &&
+		   test->wiring->examine(device, may_change(test), findings, error) &&
 		   nor_clock_set(device, clock_hz, error);
 
-	/* A serial chip that has slipped out makes its lines look open. */
-	if (ran && device->chip.bus == NOR_BUS_SERIAL && !nor_device_check(device, error)) {
+	if (ran && test->wiring->absence_looks_like_fault && !nor_device_check(device, error)) {
 		findings->faults.count = 0;
 		ran = false;
 	}
@@ -199,13 +178,14 @@ static bool check_wiring(const struct test *test, struct nor_error *error)
 	return true;
 }
 
-static bool check_array(const struct test *test, struct nor_error *error)
+static bool check_array(const struct selftest *test, struct nor_error *error)
 {
 	struct nor_findings *findings = test->findings;
 	const struct nor_chip *chip = &test->device->chip;
 	const char *obstacle =
 		!test->options->destructive ? "needs --destructive" : chip->read_only_reason;
-	bool ran = obstacle || nor_overwrite(test->device, test->options->dry_run, findings, error);
+	bool ran = obstacle ||
+		   nor_selftest_overwrite(test->device, test->options->dry_run, findings, error);
 
 	if (!ran || nor_findings_are_certain(findings))
 		return fail_check(test, "array", ran, error);
@@ -220,8 +200,7 @@ static bool check_array(const struct test *test, struct nor_error *error)
 		return true;
 	}
 	/* What the old contents hinted at has now been tested. */
-	if (chip->bus == NOR_BUS_X16 && findings->faults.count &&
-	    findings->faults.items[0].lines & LINES_A)
+	if (findings->faults.count && findings->faults.items[0].lines & LINES_A)
 		findings->faults.count = 0;
 	nor_findings_add_check(
 		findings, "array", NOR_CHECK_PASSED,
@@ -230,11 +209,11 @@ static bool check_array(const struct test *test, struct nor_error *error)
 	return true;
 }
 
-static void list_unproved(const struct test *test)
+static void list_unproved(const struct selftest *test)
 {
 	struct nor_findings *findings = test->findings;
 	const struct nor_chip *chip = &test->device->chip;
-	uint64_t unproved = lines_of(chip) & ~findings->working_lines;
+	uint64_t unproved = test->wiring->lines(chip) & ~findings->working_lines;
 	bool written = may_change(test) && findings->erased_count;
 
 	if (unproved)
@@ -242,18 +221,12 @@ static void list_unproved(const struct test *test)
 					  nor_findings_describe_lines(unproved).text);
 	if (!written)
 		nor_findings_add_unproved(findings, "that the chip erases and programs");
-	if (chip->bus != NOR_BUS_X16)
-		return;
-	if (!written)
-		nor_findings_add_unproved(findings, "that no two address lines are shorted");
-	nor_findings_add_unproved(
-		findings, "the order of lines that the chip treats alike: such a swap reads "
-			  "back right here, and wrong on another board");
-	nor_findings_add_unproved(findings, "RST#, WP# and RY/BY#");
+	if (test->wiring->list_unproved)
+		test->wiring->list_unproved(findings, written);
 }
 
 /* Suspects alone are no failure, unless the I/O mode that was asked for needs them. */
-static bool conclude(const struct test *test, struct nor_error *error)
+static bool conclude(const struct selftest *test, struct nor_error *error)
 {
 	const struct line_faults *faults = &test->findings->faults;
 	enum nor_io io = test->options->device.io;
@@ -282,7 +255,8 @@ bool nor_selftest(struct nor_device *device, const struct nor_context *context,
 		  struct adapter *adapter, const struct nor_selftest_options *options,
 		  struct nor_findings *findings, struct nor_error *error)
 {
-	const struct test test = { device, adapter, options, findings };
+	const struct selftest test = { device, adapter, nor_protocol_of(adapter)->wiring, options,
+				       findings };
 
 	*device = (struct nor_device){ 0 };
 	if (!check_adapter(&test, error) || !check_board(&test, error) ||

@@ -17,3 +17,7 @@ struct nor_selftest_options {
 bool nor_selftest(struct nor_device *device, const struct nor_context *context,
 		  struct adapter *adapter, const struct nor_selftest_options *options,
 		  struct nor_findings *findings, struct nor_error *error);
+
+/* Its last stage: writes to a few sectors and leaves them erased. Lists none if all are locked. */
+bool nor_selftest_overwrite(struct nor_device *device, bool dry_run, struct nor_findings *findings,
+			    struct nor_error *error);

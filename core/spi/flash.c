@@ -1,44 +1,44 @@
 /* Frame layouts: Microchip DS20005013 rev C, Table 5-1, and JESD216B for SFDP. */
-#include "core/spi/flash.h"
-
-#include <stdlib.h>
+#include "core/spi/spi_nor.h"
 
 enum {
 	SQI_REGISTER_DUMMY_CYCLES = 2,
 	SFDP_DUMMY_CYCLES = 8,
+
+	/* A byte on four lanes. */
+	CLOCKS_PER_BYTE = 2,
+	FIRST_SIO0 = 0x10,
+	SECOND_SIO0 = 0x01,
+	FIRST_SIO1 = 0x20,
+	SECOND_SIO1 = 0x02,
+	ALL_BUT_SIO0 = 0xee,
 };
 
 /* Parts made of several dies wrap a read at the end of a die, a multiple of this. */
 #define SMALLEST_DIE_BYTES MIB(16)
 
-struct serial_flash *serial_flash_new(const struct nor_context *context, struct adapter *adapter,
-				      struct nor_error *error)
+struct spi_nor spi_nor_new(const struct nor_context *context, struct adapter *adapter)
 {
-	struct serial_flash *flash = calloc(1, sizeof(*flash));
-
-	if (!flash) {
-		nor_fail_memory(error);
-		return NULL;
-	}
-	flash->context = context;
-	flash->adapter = adapter;
-	flash->bus = adapter_spi_bus(adapter);
-	flash->io = NOR_IO_SINGLE;
-	flash->read_kind = NOR_READ_SLOW;
-	return flash;
-}
-
-struct spi_op serial_command_op(const struct serial_flash *flash, uint8_t opcode)
-{
-	return (struct spi_op){
-		.command = { .lanes = flash->in_sqi ? SERIAL_QUAD_LANES : 1, .opcode = opcode },
+	return (struct spi_nor){
+		.context = context,
+		.adapter = adapter,
+		.bus = adapter_spi_bus(adapter),
+		.io = NOR_IO_SINGLE,
+		.read_kind = NOR_READ_SLOW,
 	};
 }
 
-struct spi_op serial_addressed_op(const struct serial_flash *flash, uint8_t opcode,
-				  uint32_t address, uint8_t address_bytes)
+static struct spi_op command_op(const struct spi_nor *flash, uint8_t opcode)
 {
-	struct spi_op op = serial_command_op(flash, opcode);
+	return (struct spi_op){
+		.command = { .lanes = flash->in_sqi ? SPI_NOR_QUAD_LANES : 1, .opcode = opcode },
+	};
+}
+
+struct spi_op spi_nor_addressed_op(const struct spi_nor *flash, uint8_t opcode, uint32_t address,
+				   uint8_t address_bytes)
+{
+	struct spi_op op = command_op(flash, opcode);
 
 	op.address.lanes = op.command.lanes;
 	op.address.length = address_bytes;
@@ -46,10 +46,10 @@ struct spi_op serial_addressed_op(const struct serial_flash *flash, uint8_t opco
 	return op;
 }
 
-struct spi_op serial_register_op(const struct serial_flash *flash, uint8_t opcode, uint8_t *data,
-				 size_t length)
+struct spi_op spi_nor_register_op(const struct spi_nor *flash, uint8_t opcode, uint8_t *data,
+				  size_t length)
 {
-	struct spi_op op = serial_command_op(flash, opcode);
+	struct spi_op op = command_op(flash, opcode);
 
 	op.dummy_cycles = flash->in_sqi ? SQI_REGISTER_DUMMY_CYCLES : 0;
 	op.in.lanes = op.command.lanes;
@@ -58,94 +58,120 @@ struct spi_op serial_register_op(const struct serial_flash *flash, uint8_t opcod
 	return op;
 }
 
-struct spi_op serial_id_op(const struct serial_flash *flash, uint8_t *data, size_t length)
+struct spi_op spi_nor_id_op(const struct spi_nor *flash, uint8_t *data, size_t length)
 {
-	return serial_register_op(flash, flash->in_sqi ? OP_SST26_SQI_READ_ID : OP_READ_ID, data,
-				  length);
+	return spi_nor_register_op(flash, flash->in_sqi ? OP_SQI_READ_ID : OP_READ_ID, data,
+				   length);
 }
 
-struct spi_op serial_sfdp_op(uint32_t address, uint8_t *data, size_t length)
+struct spi_op spi_nor_sfdp_op(uint32_t address, uint8_t *data, size_t length)
 {
 	return (struct spi_op){
 		.command = { .lanes = 1, .opcode = OP_READ_SFDP },
-		.address = { .lanes = 1, .length = SERIAL_ADDRESS_BYTES, .value = address },
+		.address = { .lanes = 1, .length = SPI_NOR_ADDRESS_BYTES, .value = address },
 		.dummy_cycles = SFDP_DUMMY_CYCLES,
 		.in = { .lanes = 1, .data = data, .length = length },
 	};
 }
 
-void serial_queue(struct serial_flash *flash, struct spi_op op)
+void spi_nor_queue(struct spi_nor *flash, struct spi_op op)
 {
 	spi_bus_queue(flash->bus, &op);
 }
 
-void serial_queue_command(struct serial_flash *flash, uint8_t opcode)
+void spi_nor_queue_command(struct spi_nor *flash, uint8_t opcode)
 {
-	serial_queue(flash, serial_command_op(flash, opcode));
+	spi_nor_queue(flash, command_op(flash, opcode));
 }
 
-void serial_queue_data(struct serial_flash *flash, uint8_t opcode, const uint8_t *data,
-		       size_t length)
+void spi_nor_queue_data(struct spi_nor *flash, uint8_t opcode, const uint8_t *data, size_t length)
 {
-	struct spi_op op = serial_command_op(flash, opcode);
+	struct spi_op op = command_op(flash, opcode);
 
 	op.out.lanes = op.command.lanes;
 	op.out.data = data;
 	op.out.length = length;
-	serial_queue(flash, op);
+	spi_nor_queue(flash, op);
 }
 
-void serial_queue_write(struct serial_flash *flash, uint8_t opcode, const uint8_t *data,
-			size_t length)
+void spi_nor_queue_write(struct spi_nor *flash, uint8_t opcode, const uint8_t *data, size_t length)
 {
-	serial_queue_command(flash, OP_WRITE_ENABLE);
-	serial_queue_data(flash, opcode, data, length);
+	spi_nor_queue_command(flash, OP_WRITE_ENABLE);
+	spi_nor_queue_data(flash, opcode, data, length);
 }
 
-void serial_queue_long_read(struct serial_flash *flash, struct spi_op op)
+void spi_nor_queue_long_read(struct spi_nor *flash, struct spi_op op)
 {
 	for (size_t left = op.in.length; left; left -= op.in.length) {
 		size_t in_die = SMALLEST_DIE_BYTES - op.address.value % SMALLEST_DIE_BYTES;
 
 		op.in.length = MIN(left, MIN(in_die, flash->bus->max_in_length));
-		serial_queue(flash, op);
+		spi_nor_queue(flash, op);
 		op.address.value += (uint32_t)op.in.length;
 		op.in.data += op.in.length;
 	}
 }
 
-bool serial_bus_flush(struct spi_bus *bus, struct nor_error *error)
+bool spi_nor_flush(struct spi_nor *flash, struct nor_error *error)
 {
-	return spi_bus_flush(bus, error);
+	return spi_bus_flush(flash->bus, error);
 }
 
-bool serial_flush(struct serial_flash *flash, struct nor_error *error)
+struct nor_id spi_nor_id_from_bytes(const uint8_t bytes[SPI_NOR_ID_BYTES])
 {
-	return serial_bus_flush(flash->bus, error);
+	return (struct nor_id){ SPI_NOR_ID_BYTES, { bytes[0], bytes[1], bytes[2] } };
 }
 
-struct nor_id serial_id_from_bytes(const uint8_t bytes[SERIAL_ID_BYTES])
+bool spi_nor_read_id(struct spi_nor *flash, struct nor_id *id, struct nor_error *error)
 {
-	return (struct nor_id){ SERIAL_ID_BYTES, { bytes[0], bytes[1], bytes[2] } };
-}
+	uint8_t bytes[SPI_NOR_ID_BYTES] = { 0 };
 
-bool serial_read_id(struct serial_flash *flash, struct nor_id *id, struct nor_error *error)
-{
-	uint8_t bytes[SERIAL_ID_BYTES] = { 0 };
+	spi_nor_queue(flash, spi_nor_id_op(flash, bytes, sizeof(bytes)));
 
-	serial_queue(flash, serial_id_op(flash, bytes, sizeof(bytes)));
+	bool flushed = spi_nor_flush(flash, error);
 
-	bool flushed = serial_flush(flash, error);
-
-	*id = serial_id_from_bytes(bytes);
+	*id = spi_nor_id_from_bytes(bytes);
 	return flushed;
 }
 
-bool serial_answers(struct serial_flash *flash, bool *answers, struct nor_error *error)
+bool spi_nor_answers(struct spi_nor *flash, bool *answers, struct nor_error *error)
 {
 	struct nor_id id;
-	bool read = serial_read_id(flash, &id, error);
+	bool read = spi_nor_read_id(flash, &id, error);
 
 	*answers = read && nor_id_equal(&id, &flash->chip->id);
 	return read;
+}
+
+void spi_nor_queue_on_sio0(struct spi_nor *flash, uint8_t opcode)
+{
+	uint8_t lines[SPI_NOR_QUAD_LANES];
+	unsigned bits = opcode;
+
+	for (size_t i = sizeof(lines); i--; bits >>= CLOCKS_PER_BYTE)
+		lines[i] =
+			ALL_BUT_SIO0 | (bits & 2 ? FIRST_SIO0 : 0) | (bits & 1 ? SECOND_SIO0 : 0);
+	spi_nor_queue(flash,
+		      (struct spi_op){ .out = { SPI_NOR_QUAD_LANES, lines, sizeof(lines) } });
+}
+
+struct spi_op spi_nor_on_four_lanes(struct spi_op op)
+{
+	op.in.lanes = SPI_NOR_QUAD_LANES;
+	op.in.length *= SPI_NOR_QUAD_LANES;
+	return op;
+}
+
+void spi_nor_keep_sio1(uint8_t *bytes, size_t length)
+{
+	const uint8_t *lines = bytes;
+
+	for (size_t i = 0; i < length; i++) {
+		unsigned bits = 0;
+
+		for (size_t n = 0; n < SPI_NOR_QUAD_LANES; n++, lines++)
+			bits = bits << CLOCKS_PER_BYTE | (*lines & FIRST_SIO1 ? 2U : 0U) |
+			       (*lines & SECOND_SIO1 ? 1U : 0U);
+		bytes[i] = (uint8_t)bits;
+	}
 }

@@ -1,54 +1,91 @@
-/* Microchip DS20005013 rev C, 4.5.8, 5.4 and 5.5. */
-#include "core/spi/modes.h"
+/* Entering and leaving I/O modes: Microchip DS20005013 rev C, 4.5.8, 5.4, 5.5 and 5.39. */
+#include "core/spi/spi_nor.h"
 
-#include "core/spi/array.h"
-#include "core/spi/four_lanes.h"
-#include "core/spi/recover.h"
-#include "core/spi/registers.h"
-#include "core/spi/wait.h"
+/* T_SBR is 10 us in that datasheet; other makers' parts take longer. */
+#define WAKE_NS (100 * NS_PER_US)
+#define WAKE_DUMMY_BITS 24
 
-void serial_queue_enter_sqi(struct serial_flash *flash)
+/*
+ * A chip in a continuous read takes these for an address and mode bits, and then drives SIO0.
+ * Ending as a dual read makes the adapter let go of that line in time, if it can at all.
+ */
+static void queue_ones(struct spi_nor *flash, size_t length)
 {
-	serial_queue_on_sio0(flash, OP_SST26_ENTER_SQI);
+	static const uint8_t ones[] = { OP_RESET_IO, OP_RESET_IO };
+	const struct spi_op driven = { .out = { .lanes = 1, .data = ones, .length = length } };
+	const struct spi_op released = { .out = driven.out, .in = { .lanes = 2, .length = 1 } };
+
+	spi_nor_queue(flash, spi_bus_supports(flash->bus, &released) ? released : driven);
+}
+
+void spi_nor_queue_mode_exits(struct spi_nor *flash)
+{
+	flash->in_sqi = false;
+	/* Most parts leave a quad read after eight clocks, a dual one after sixteen. */
+	queue_ones(flash, 1);
+	queue_ones(flash, 2);
+	/* A part with SQI leaves a continuous read at the first, and SQI at the second. */
+	spi_nor_queue_command(flash, OP_RESET_IO);
+	spi_nor_queue_command(flash, OP_RESET_IO);
+}
+
+void spi_nor_queue_release(struct spi_nor *flash)
+{
+	struct spi_op op = spi_nor_register_op(flash, OP_WAKE, NULL, 1);
+
+	/* The long form has a reply, so an adapter need send nothing more to learn of its end. */
+	op.dummy_cycles = (uint8_t)(WAKE_DUMMY_BITS / op.command.lanes);
+	spi_nor_queue(flash, op);
+	spi_bus_queue_delay(flash->bus, WAKE_NS);
+}
+
+void spi_nor_queue_enter_sqi(struct spi_nor *flash)
+{
+	spi_nor_queue_on_sio0(flash, OP_ENTER_SQI);
 	flash->in_sqi = true;
 }
 
-void serial_queue_leave_sqi(struct serial_flash *flash)
+void spi_nor_queue_leave_sqi(struct spi_nor *flash)
 {
 	if (flash->in_sqi)
-		serial_queue_command(flash, OP_RESET_IO);
+		spi_nor_queue_command(flash, OP_RESET_IO);
 	flash->in_sqi = false;
 }
 
-bool serial_begin(struct serial_flash *flash, struct nor_error *error)
+bool spi_nor_begin(struct spi_nor *flash, struct nor_error *error)
 {
 	/* A write that was given up on may have left WEL or 4-byte mode behind. */
-	flash->out_of_step = flash->out_of_step || flash->may_be_busy;
-	if (!serial_check_idle(flash, error))
+	flash->mode_is_unknown = flash->mode_is_unknown || flash->may_be_busy;
+	if (!spi_nor_check_idle(flash, error))
 		return false;
-	if (flash->out_of_step) {
-		serial_queue_wake(flash);
-		serial_queue_reset_addressing(flash);
-		serial_queue_command(flash, OP_WRITE_DISABLE);
+	if (flash->mode_is_unknown) {
+		/* It may be asleep too, and then wakes only on the lanes of its mode. */
+		if (flash->in_sqi)
+			spi_nor_queue_release(flash);
+		spi_nor_queue_mode_exits(flash);
+		spi_nor_queue_release(flash);
+		spi_nor_queue_mode_exits(flash);
+		spi_nor_queue_reset_addressing(flash);
+		spi_nor_queue_command(flash, OP_WRITE_DISABLE);
 		if (flash->io == NOR_IO_SQI)
-			serial_queue_enter_sqi(flash);
-		flash->out_of_step = false;
+			spi_nor_queue_enter_sqi(flash);
+		flash->mode_is_unknown = false;
 	}
 	return true;
 }
 
-static bool expect_answer(struct serial_flash *flash, bool on_four_lanes, struct nor_error *error)
+static bool expect_answer(struct spi_nor *flash, bool on_four_lanes, struct nor_error *error)
 {
-	uint8_t bytes[SERIAL_ID_BYTES * SERIAL_QUAD_LANES];
-	struct spi_op op = serial_id_op(flash, bytes, SERIAL_ID_BYTES);
+	uint8_t bytes[SPI_NOR_ID_BYTES * SPI_NOR_QUAD_LANES];
+	struct spi_op op = spi_nor_id_op(flash, bytes, SPI_NOR_ID_BYTES);
 
-	serial_queue(flash, on_four_lanes ? serial_on_four_lanes(op) : op);
-	if (!serial_flush(flash, error))
+	spi_nor_queue(flash, on_four_lanes ? spi_nor_on_four_lanes(op) : op);
+	if (!spi_nor_flush(flash, error))
 		return false;
 	if (on_four_lanes)
-		serial_keep_sio1(bytes, SERIAL_ID_BYTES);
+		spi_nor_keep_sio1(bytes, SPI_NOR_ID_BYTES);
 
-	struct nor_id id = serial_id_from_bytes(bytes);
+	struct nor_id id = spi_nor_id_from_bytes(bytes);
 
 	return nor_id_equal(&id, &flash->chip->id) ||
 	       nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
@@ -57,26 +94,26 @@ static bool expect_answer(struct serial_flash *flash, bool on_four_lanes, struct
 			nor_id_format(NOR_BUS_SERIAL, &id).text);
 }
 
-bool serial_leave_mode(struct serial_flash *flash, struct nor_error *error)
+bool spi_nor_leave_mode(struct spi_nor *flash, struct nor_error *error)
 {
 	bool was_in_sqi = flash->in_sqi;
 
-	if (!serial_begin(flash, error))
+	if (!spi_nor_begin(flash, error))
 		return false;
-	serial_queue_leave_sqi(flash);
-	return expect_answer(flash, was_in_sqi, error) && serial_restore_quad(flash, error);
+	spi_nor_queue_leave_sqi(flash);
+	return expect_answer(flash, was_in_sqi, error) && spi_nor_restore_quad(flash, error);
 }
 
-bool serial_reenter_mode(struct serial_flash *flash, bool may_store, struct nor_error *error)
+bool spi_nor_reenter_mode(struct spi_nor *flash, bool may_store, struct nor_error *error)
 {
 	bool enabled = true;
 
-	if (flash->io == NOR_IO_QUAD && !serial_enable_quad(flash, may_store, &enabled, error))
+	if (flash->io == NOR_IO_QUAD && !spi_nor_enable_quad(flash, may_store, &enabled, error))
 		return false;
 	if (!enabled)
 		return nor_fail(error, NOR_ERR_OPERATION, "run again with --io single",
 				"the chip no longer lets its quad enable bit be set");
 	if (flash->io == NOR_IO_SQI)
-		serial_queue_enter_sqi(flash);
+		spi_nor_queue_enter_sqi(flash);
 	return expect_answer(flash, false, error);
 }

@@ -2,8 +2,6 @@
  * A word is `wait:TIME` or one frame, whose phases are separated by commas: `[LANES:]HEX` to send,
  * then `dN` dummy clocks, then `[LANES:]rN` to read. Lanes carry over from phase to phase.
  */
-#include "core/spi/raw.h"
-
 #include <ctype.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -11,7 +9,7 @@
 #include <strings.h>
 
 #include "base/number.h"
-#include "core/spi/flash.h"
+#include "core/spi/spi_nor.h"
 
 #define WAIT_PREFIX "wait:"
 #define SYNTAX_ADVICE                                                                              \
@@ -27,7 +25,7 @@ enum {
 	SHOWN_CHARACTERS = 40,
 };
 
-struct step {
+struct raw_frame {
 	bool is_wait;
 	uint64_t wait_ns;
 	struct byte_buffer sent;
@@ -40,19 +38,19 @@ struct step {
 	size_t reply_start;
 };
 
-struct phase {
+struct raw_phase {
 	const char *text;
 	size_t length;
 };
 
 static const char out_of_memory[] = "there is not enough memory for it";
 
-static const char *parse_send(struct step *step, struct phase phase, uint8_t lanes)
+static const char *parse_send(struct raw_frame *step, struct raw_phase phase, uint8_t lanes)
 {
 	if (step->op.dummy_cycles)
 		return "bytes cannot be sent after dummy clocks";
 	if (phase.length > 2 && strncasecmp(phase.text, "0x", 2) == 0)
-		phase = (struct phase){ phase.text + 2, phase.length - 2 };
+		phase = (struct raw_phase){ phase.text + 2, phase.length - 2 };
 	for (size_t i = 0; i < phase.length; i++)
 		if (number_hex_digit(phase.text[i]) < 0)
 			return "a phase is neither hex digits, dN nor rN";
@@ -75,7 +73,7 @@ static const char *parse_send(struct step *step, struct phase phase, uint8_t lan
 }
 
 /* The number after a phase's letter, or 0 if it is none. */
-static uint64_t count_of(struct phase phase)
+static uint64_t count_of(struct raw_phase phase)
 {
 	char text[MAX_COUNT_CHARACTERS + 1] = { 0 };
 	uint64_t count;
@@ -86,7 +84,7 @@ static uint64_t count_of(struct phase phase)
 	return number_parse_size(text, &count) ? 0 : count;
 }
 
-static bool take_lanes(struct phase *phase, uint8_t *lanes)
+static bool take_lanes(struct raw_phase *phase, uint8_t *lanes)
 {
 	if (phase->length < 2 || phase->text[1] != ':' || !strchr("124", phase->text[0]))
 		return false;
@@ -98,7 +96,7 @@ static bool take_lanes(struct phase *phase, uint8_t *lanes)
 
 static bool is_read(const char *text)
 {
-	struct phase phase = { text, strcspn(text, ",") };
+	struct raw_phase phase = { text, strcspn(text, ",") };
 	uint8_t lanes;
 
 	take_lanes(&phase, &lanes);
@@ -106,7 +104,7 @@ static bool is_read(const char *text)
 }
 
 /* d0 to d9 are also bytes, D8H among them: they are dummy clocks only just before the read. */
-static bool is_dummy(const struct step *step, struct phase phase)
+static bool is_dummy(const struct raw_frame *step, struct raw_phase phase)
 {
 	size_t digits = phase.length - 1;
 
@@ -117,7 +115,7 @@ static bool is_dummy(const struct step *step, struct phase phase)
 	       (phase.text[phase.length] == ',' && is_read(phase.text + phase.length + 1));
 }
 
-static const char *parse_phase(struct step *step, struct phase phase, uint8_t *lanes)
+static const char *parse_phase(struct raw_frame *step, struct raw_phase phase, uint8_t *lanes)
 {
 	bool names_lanes = take_lanes(&phase, lanes);
 
@@ -141,7 +139,7 @@ static const char *parse_phase(struct step *step, struct phase phase, uint8_t *l
 }
 
 /* The last run is the frame's data; the rest must fit its opcode and address. */
-static const char *lay_out(struct step *step)
+static const char *lay_out(struct raw_frame *step)
 {
 	struct spi_op *op = &step->op;
 	const uint8_t *bytes = step->sent.data;
@@ -169,7 +167,7 @@ static const char *lay_out(struct step *step)
 }
 
 /* Returns what is wrong with the word, or NULL. */
-static const char *parse_word(struct step *step, const char *word)
+static const char *parse_word(struct raw_frame *step, const char *word)
 {
 	uint8_t lanes = 1;
 
@@ -177,7 +175,7 @@ static const char *parse_word(struct step *step, const char *word)
 	if (step->is_wait)
 		return number_parse_duration(word + strlen(WAIT_PREFIX), &step->wait_ns);
 	for (;;) {
-		struct phase phase = { word, strcspn(word, ",") };
+		struct raw_phase phase = { word, strcspn(word, ",") };
 		const char *problem = parse_phase(step, phase, &lanes);
 
 		if (problem)
@@ -188,48 +186,40 @@ static const char *parse_word(struct step *step, const char *word)
 	}
 }
 
+/* The part is unknown, so every family's commands count. */
+static const struct spi_nor_command *find_own_command(uint8_t opcode)
+{
+	for (size_t i = 0; spi_nor_families[i]; i++) {
+		const struct spi_nor_command *command = spi_nor_families[i]->own_commands;
+
+		for (; command && command->opcode; command++)
+			if (command->opcode == opcode)
+				return command;
+	}
+	return NULL;
+}
+
 static void note_effects(const struct spi_op *op, struct nor_raw_result *result)
 {
 	static const uint8_t store_nothing[] = {
-		OP_NO_OPERATION,
-		OP_READ,
-		OP_WRITE_DISABLE,
-		OP_READ_STATUS,
-		OP_FAST_READ,
-		OP_READ_CONFIG,
-		OP_DUAL_OUTPUT_READ,
-		OP_READ_SFDP,
-		OP_QUAD_OUTPUT_READ,
-		OP_READ_ID,
-		OP_WAKE,
-		OP_DEEP_POWER_DOWN,
-		OP_DUAL_IO_READ,
-		OP_QUAD_IO_READ,
+		OP_NO_OPERATION,  OP_READ,
+		OP_WRITE_DISABLE, OP_READ_STATUS,
+		OP_FAST_READ,	  OP_READ_STATUS_2,
+		OP_ENTER_SQI,	  OP_DUAL_OUTPUT_READ,
+		OP_READ_SFDP,	  OP_QUAD_OUTPUT_READ,
+		OP_READ_ID,	  OP_WAKE,
+		OP_SQI_READ_ID,	  OP_DEEP_POWER_DOWN,
+		OP_DUAL_IO_READ,  OP_QUAD_IO_READ,
 		OP_RESET_IO,
-		OP_SST26_SQI_BURST_READ,
-		OP_SST26_ENTER_SQI,
-		OP_SST26_READ_BPR,
-		OP_SST26_READ_SECID,
-		OP_SST26_SQI_READ_ID,
-		OP_SST26_SET_BURST,
-		OP_SST26_SPI_BURST_READ,
 	};
-	static const struct {
-		uint8_t opcode;
-		const char *name;
-	} one_way_steps[] = {
-		{ OP_SST26_LOCK_FOR_GOOD, "E8H, which locks blocks for good" },
-		{ OP_SST26_PROGRAM_SECID, "A5H, which programs the security ID" },
-		{ OP_SST26_LOCK_SECID, "85H, which locks the security ID" },
-	};
+	const struct spi_nor_command *own = find_own_command(op->command.opcode);
 
-	if (!op->command.lanes)
+	if (!op->command.lanes || memchr(store_nothing, op->command.opcode, sizeof(store_nothing)))
 		return;
-	if (!memchr(store_nothing, op->command.opcode, sizeof(store_nothing)))
+	if (!own || own->one_way_step)
 		result->may_write = true;
-	for (size_t i = 0; i < ARRAY_LEN(one_way_steps) && !result->one_way_step; i++)
-		if (one_way_steps[i].opcode == op->command.opcode)
-			result->one_way_step = one_way_steps[i].name;
+	if (own && !result->one_way_step)
+		result->one_way_step = own->one_way_step;
 }
 
 static const char *check_with_adapter(const struct spi_bus *bus, const struct spi_op *op)
@@ -240,12 +230,13 @@ static const char *check_with_adapter(const struct spi_bus *bus, const struct sp
 }
 
 static bool parse_chain(const struct spi_bus *bus, const char *const *words, size_t count,
-			struct step *steps, struct nor_raw_result *result, struct nor_error *error)
+			struct raw_frame *steps, struct nor_raw_result *result,
+			struct nor_error *error)
 {
 	uint64_t wait_left_ns = NOR_RAW_MAX_WAIT_NS;
 
 	for (size_t i = 0; i < count; i++) {
-		struct step *step = &steps[i];
+		struct raw_frame *step = &steps[i];
 		const char *problem = parse_word(step, words[i]);
 
 		if (problem == out_of_memory)
@@ -267,10 +258,10 @@ static bool parse_chain(const struct spi_bus *bus, const char *const *words, siz
 	return true;
 }
 
-static bool run_chain(struct spi_bus *bus, struct step *steps, size_t count,
+static bool run_chain(struct spi_bus *bus, struct raw_frame *steps, size_t count,
 		      struct nor_raw_result *result, struct nor_error *error)
 {
-	for (struct step *step = steps; step < steps + count; step++) {
+	for (struct raw_frame *step = steps; step < steps + count; step++) {
 		if (step->op.in.length)
 			step->op.in.data = result->bytes.data + step->reply_start;
 		if (step->is_wait)
@@ -278,14 +269,14 @@ static bool run_chain(struct spi_bus *bus, struct step *steps, size_t count,
 		else
 			spi_bus_queue(bus, &step->op);
 	}
-	return serial_bus_flush(bus, error);
+	return spi_bus_flush(bus, error);
 }
 
-bool serial_raw(struct adapter *adapter, const char *const *words, size_t count,
-		struct nor_raw_result *result, struct nor_error *error)
+bool spi_nor_raw(struct adapter *adapter, const char *const *words, size_t count,
+		 struct nor_raw_result *result, struct nor_error *error)
 {
 	struct spi_bus *bus = adapter ? adapter_spi_bus(adapter) : NULL;
-	struct step *steps = calloc(MAX(count, 1), sizeof(*steps));
+	struct raw_frame *steps = calloc(MAX(count, 1), sizeof(*steps));
 
 	if (!steps)
 		return nor_fail_memory(error);

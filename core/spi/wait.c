@@ -3,9 +3,7 @@
  * (DS20005013 rev C, 5.29). So one long status frame behind the write is both the wait and the
  * check, and the byte in which BUSY falls tells how long the next such frame should be.
  */
-#include "core/spi/wait.h"
-
-#include "core/spi/four_lanes.h"
+#include "core/spi/spi_nor.h"
 
 /* Waits up to this long are watched whole; a longer one begins with a pause. */
 #define LONGEST_WATCH_NS (2 * NS_PER_MS)
@@ -18,7 +16,7 @@
 #define LONGEST_SILENCE_NS (200 * NS_PER_MS)
 
 enum {
-	/* Idle must be seen this many times running, so that one bad bit cannot end a wait. */
+	/* Idle must be seen this many times in a row, so that one bad bit cannot end a wait. */
 	IDLE_SAMPLES = 2,
 	SAMPLES_TO_TIME = 1024,
 	MARGIN_DIVISOR = 256,
@@ -28,21 +26,21 @@ enum {
 	DEADLINE_FACTOR = 2,
 };
 
-struct watch {
+struct status_watch {
 	bool idle;
 	uint8_t status;	  /* the last seen */
 	uint64_t busy_ns; /* how far into the frame BUSY was last seen */
 };
 
-static struct spi_op status_op(struct serial_flash *flash, bool on_four_lanes, size_t count)
+static struct spi_op status_op(struct spi_nor *flash, bool on_four_lanes, size_t count)
 {
-	struct spi_op op = serial_register_op(flash, OP_READ_STATUS, flash->status_samples, count);
+	struct spi_op op = spi_nor_register_op(flash, OP_READ_STATUS, flash->status_samples, count);
 
-	return on_four_lanes ? serial_on_four_lanes(op) : op;
+	return on_four_lanes ? spi_nor_on_four_lanes(op) : op;
 }
 
-static bool watch_status(struct serial_flash *flash, bool on_four_lanes, uint64_t pause_ns,
-			 uint64_t watch_ns, struct watch *watch, struct nor_error *error)
+static bool watch_status(struct spi_nor *flash, bool on_four_lanes, uint64_t pause_ns,
+			 uint64_t watch_ns, struct status_watch *watch, struct nor_error *error)
 {
 	struct spi_op one = status_op(flash, on_four_lanes, 1);
 	struct spi_op many = status_op(flash, on_four_lanes, 1 + SAMPLES_TO_TIME);
@@ -54,17 +52,17 @@ static bool watch_status(struct serial_flash *flash, bool on_four_lanes, uint64_
 
 	if (pause_ns)
 		spi_bus_queue_delay(flash->bus, pause_ns);
-	serial_queue(flash, status_op(flash, on_four_lanes, count));
-	if (!serial_flush(flash, error))
+	spi_nor_queue(flash, status_op(flash, on_four_lanes, count));
+	if (!spi_nor_flush(flash, error))
 		return false;
 	if (on_four_lanes)
-		serial_keep_sio1(samples, count);
+		spi_nor_keep_sio1(samples, count);
 
 	size_t busy_count = count;
 
 	while (busy_count && !(samples[busy_count - 1] & STATUS_BUSY))
 		busy_count--;
-	*watch = (struct watch){
+	*watch = (struct status_watch){
 		.idle = count - busy_count >= IDLE_SAMPLES,
 		.status = samples[count - 1],
 		.busy_ns = DIV_ROUND_UP(busy_count * timed_ns, SAMPLES_TO_TIME),
@@ -73,26 +71,27 @@ static bool watch_status(struct serial_flash *flash, bool on_four_lanes, uint64_
 }
 
 /* Follows the slowest of the recent writes, since too short a watch costs a whole round trip. */
-static void learn(struct serial_pace *pace, uint64_t busy_ns)
+static void learn(struct spi_nor_timing *timing, uint64_t busy_ns)
 {
-	if (!pace)
+	if (!timing)
 		return;
-	if (pace->learned && busy_ns < pace->busy_ns)
-		pace->busy_ns -= (pace->busy_ns - busy_ns) / DECAY_DIVISOR;
+	if (timing->learned && busy_ns < timing->busy_ns)
+		timing->busy_ns -= (timing->busy_ns - busy_ns) / DECAY_DIVISOR;
 	else
-		pace->busy_ns = busy_ns;
-	pace->learned = true;
+		timing->busy_ns = busy_ns;
+	timing->learned = true;
 }
 
-bool serial_fail_gone(struct nor_error *error)
+bool spi_nor_fail_gone(struct nor_error *error)
 {
 	return nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
 			"the chip has stopped answering: its status reads ff");
 }
 
 /* Polls at growing intervals. Only a poll that began after the deadline can fail the wait. */
-static bool outwait(struct serial_flash *flash, const struct serial_write *write,
-		    uint64_t *waited_ns, struct watch *watch, struct nor_error *error)
+static bool poll_until_idle(struct spi_nor *flash, const struct spi_nor_write *write,
+			    uint64_t *waited_ns, struct status_watch *watch,
+			    struct nor_error *error)
 {
 	uint64_t limit_ns = DEADLINE_FACTOR * NS_PER_US * write->time.max_us + DEADLINE_MARGIN_NS;
 	uint64_t began_ns = adapter_now_ns(flash->adapter) - *waited_ns;
@@ -113,7 +112,7 @@ static bool outwait(struct serial_flash *flash, const struct serial_write *write
 		}
 		if (watch->status == STATUS_NO_ANSWER &&
 		    late_ns > MIN(limit_ns, LONGEST_SILENCE_NS))
-			return serial_fail_gone(error);
+			return spi_nor_fail_gone(error);
 		if (late_ns > limit_ns)
 			return nor_fail(
 				error, NOR_ERR_OPERATION,
@@ -129,15 +128,15 @@ static bool outwait(struct serial_flash *flash, const struct serial_write *write
 	}
 }
 
-bool serial_finish_write(struct serial_flash *flash, struct serial_write write,
-			 struct nor_error *error)
+bool spi_nor_finish_write(struct spi_nor *flash, struct spi_nor_write write,
+			  struct nor_error *error)
 {
-	uint64_t expected_ns = write.pace && write.pace->learned
-				       ? write.pace->busy_ns
+	uint64_t expected_ns = write.timing && write.timing->learned
+				       ? write.timing->busy_ns
 				       : MIN(write.time.typical_us * NS_PER_US, LONGEST_GUESS_NS);
 	uint64_t end_ns = expected_ns + expected_ns / MARGIN_DIVISOR + WATCH_MARGIN_NS;
 	uint64_t pause_ns = end_ns > LONGEST_WATCH_NS ? end_ns - end_ns / PAUSE_DIVISOR : 0;
-	struct watch watch;
+	struct status_watch watch;
 
 	flash->may_be_busy = true;
 	if (!watch_status(flash, write.on_four_lanes, pause_ns,
@@ -146,30 +145,30 @@ bool serial_finish_write(struct serial_flash *flash, struct serial_write write,
 
 	uint64_t busy_ns = pause_ns + watch.busy_ns;
 
-	if (!watch.idle && !outwait(flash, &write, &busy_ns, &watch, error))
+	if (!watch.idle && !poll_until_idle(flash, &write, &busy_ns, &watch, error))
 		return false;
 	flash->may_be_busy = false;
 
 	/* A refused write leaves WEL set, and tells nothing about time. */
 	if (watch.status & STATUS_WEL) {
-		serial_queue_command(flash, OP_WRITE_DISABLE);
-		return serial_flush(flash, error);
+		spi_nor_queue_command(flash, OP_WRITE_DISABLE);
+		return spi_nor_flush(flash, error);
 	}
-	/* Idle at first sight: the pause was too long, by an unknown amount. */
-	learn(write.pace, busy_ns == pause_ns ? busy_ns / 2 : busy_ns);
+	/* Idle in the first sample: the pause was too long, by an unknown amount. */
+	learn(write.timing, busy_ns == pause_ns ? busy_ns / 2 : busy_ns);
 	return true;
 }
 
-bool serial_check_idle(struct serial_flash *flash, struct nor_error *error)
+bool spi_nor_check_idle(struct spi_nor *flash, struct nor_error *error)
 {
-	struct watch watch;
+	struct status_watch watch;
 
 	if (!flash->may_be_busy)
 		return true;
 	if (!watch_status(flash, false, 0, 0, &watch, error))
 		return false;
 	if (watch.status == STATUS_NO_ANSWER)
-		return serial_fail_gone(error);
+		return spi_nor_fail_gone(error);
 	if (!watch.idle)
 		return nor_fail(error, NOR_ERR_OPERATION, "power-cycle the chip and run again",
 				"the chip is still busy, and takes no command");

@@ -1,15 +1,12 @@
-#include "core/parallel/driver.h"
-
+/* Reading and erasing the array, and the one driver of all x16 parts. */
 #include <stdlib.h>
 
-#include "core/parallel/opcodes.h"
-#include "core/parallel/program.h"
-#include "core/parallel/wait.h"
+#include "core/parallel/x16_nor.h"
 
 /* The words of which a span wants only one byte. */
 struct edges {
-	struct x16_word head;
-	struct x16_word tail;
+	struct x16_nor_word head;
+	struct x16_nor_word tail;
 };
 
 static bool has_head(const struct nor_span *span)
@@ -22,31 +19,31 @@ static bool has_tail(const struct nor_span *span)
 	return span->length && (span->offset + span->length) % 2;
 }
 
-static void queue_span(struct x16_port *port, const struct nor_span *span, struct edges *edges)
+static void queue_span(struct x16_nor *flash, const struct nor_span *span, struct edges *edges)
 {
 	uint32_t first = DIV_ROUND_UP(span->offset, 2);
 	uint32_t end = (span->offset + span->length) / 2;
 
 	if (has_head(span))
-		x16_queue_read_word(port, first - 1, &edges->head);
+		x16_nor_queue_read_word(flash, first - 1, &edges->head);
 	if (end > first)
-		x16_queue_read(port, first, span->data + span->offset % 2, end - first);
+		x16_nor_queue_read(flash, first, span->data + span->offset % 2, end - first);
 	if (has_tail(span))
-		x16_queue_read_word(port, end, &edges->tail);
+		x16_nor_queue_read_word(flash, end, &edges->tail);
 }
 
 static bool read_spans(struct nor_device *device, const struct nor_span *spans, size_t count,
 		       struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
+	struct x16_nor *flash = x16_nor_of(device);
 	struct edges *edges = calloc(MAX(count, 1), sizeof(*edges));
 
 	if (!edges)
 		return nor_fail_memory(error);
 	for (size_t i = 0; i < count; i++)
-		queue_span(port, &spans[i], &edges[i]);
+		queue_span(flash, &spans[i], &edges[i]);
 
-	bool ok = x16_flush(port, error);
+	bool ok = x16_nor_flush(flash, error);
 
 	for (size_t i = 0; ok && i < count; i++) {
 		if (has_head(&spans[i]))
@@ -61,13 +58,11 @@ static bool read_spans(struct nor_device *device, const struct nor_span *spans, 
 static bool run_erase(struct nor_device *device, uint32_t address, uint8_t opcode,
 		      struct nor_duration time, struct nor_error *error)
 {
-	const struct x16_operation erasing = { .name = "erasing",
-					       .address = address,
-					       .time = time };
+	const struct x16_nor_op erasing = { .name = "erasing", .address = address, .time = time };
 
-	x16_commands_of(&device->chip)->queue_erase(x16_port_of(device), address, opcode);
-	return x16_await(device, &erasing, error) == X16_IDLE &&
-	       x16_return_to_array(device, address, error);
+	x16_nor_family_of(device)->queue_erase(x16_nor_of(device), address, opcode);
+	return x16_nor_await(device, &erasing, error) == X16_NOR_IDLE &&
+	       x16_nor_return_to_array(device, address, error);
 }
 
 static bool erase_block(struct nor_device *device, const struct nor_eraser *eraser, uint32_t offset,
@@ -78,51 +73,32 @@ static bool erase_block(struct nor_device *device, const struct nor_eraser *eras
 
 static bool erase_chip(struct nor_device *device, struct nor_error *error)
 {
-	return run_erase(device, JEDEC_COMMAND_ADDRESS & x16_port_of(device)->command_address_mask,
+	return run_erase(device, JEDEC_COMMAND_ADDRESS & x16_nor_of(device)->command_address_mask,
 			 device->chip.chip_erase_opcode, device->chip.chip_erase, error);
 }
 
 static struct nor_costs costs(const struct nor_device *device)
 {
-	const struct x16_bus *bus = x16_port_of(device)->bus;
+	const struct x16_bus *bus = x16_nor_of(device)->bus;
 	uint64_t read_ns = (uint64_t)bus->ops->read_ns(bus) * KIB(1) / 2;
 
 	return (struct nor_costs){
 		.read_ns_per_kib = (uint32_t)MIN(read_ns, UINT32_MAX),
-		.program_ns_per_kib = x16_program_ns_per_kib(device),
+		.program_ns_per_kib = x16_nor_program_ns_per_kib(device),
 	};
-}
-
-static const struct nor_lock_driver *choose_locks(const struct nor_device *device)
-{
-	const struct nor_lock_layout *layout = &device->chip.locks;
-
-	switch (layout->scheme) {
-	case NOR_LOCKS_SST38:
-		return layout->one_way_confirmed ? &x16_sst38_locks : &x16_sst38_reversible_locks;
-	case NOR_LOCKS_ID_MODE:
-		return &x16_id_mode_locks;
-	case NOR_LOCKS_INTEL:
-		return device->chip.x16.has_instant_locks ? &x16_intel_instant_locks
-							  : &x16_intel_lasting_locks;
-	default:
-		return layout->wp_range.length ? &x16_wp_locks : NULL;
-	}
 }
 
 static const struct nor_secid_driver *choose_secid(const struct nor_device *device)
 {
-	if (!device->chip.secid.factory_size)
-		return NULL;
-	return device->chip.command_set == NOR_COMMANDS_SST38 ? &x16_sst38_secid : &x16_sst39_secid;
+	return device->chip.secid.factory_size ? x16_nor_family_of(device)->secid : NULL;
 }
 
-const struct nor_driver x16_driver = {
+const struct nor_driver x16_nor_driver = {
 	.read = read_spans,
-	.program = x16_program,
+	.program = x16_nor_program,
 	.erase = erase_block,
 	.erase_chip = erase_chip,
 	.costs = costs,
-	.locks = choose_locks,
+	.locks = x16_nor_choose_locks,
 	.secid = choose_secid,
 };

@@ -1,16 +1,13 @@
 /*
  * The SST26's block-protection register: Microchip DS20005013 rev C, 4.1, 4.2, 5.33 to 5.36 and
- * Table 5-6. The layout for other sizes is inferred from that table.
+ * Table 5-6. The layout for other sizes is inferred from that table. The "A" parts have status
+ * bits instead (DS20006203B).
  */
 #include <assert.h>
 #include <limits.h>
 #include <string.h>
 
-#include "core/driver.h"
-#include "core/spi/features.h"
-#include "core/spi/modes.h"
-#include "core/spi/registers.h"
-#include "core/spi/wait.h"
+#include "core/spi/sst26.h"
 
 enum {
 	/* Each end of the chip has four 8 KiB blocks and then one of 32 KiB. */
@@ -23,7 +20,7 @@ enum {
 /* Most significant byte first, as on the wire. */
 struct bpr {
 	size_t length;
-	uint8_t bytes[SERIAL_MAX_REGISTER_BYTES];
+	uint8_t bytes[SPI_NOR_MAX_REGISTER_BYTES];
 };
 
 static struct bpr empty_bpr(size_t block_count)
@@ -103,21 +100,22 @@ static bool bpr_equal(const struct bpr *a, const struct bpr *b)
 }
 
 /* Writes `trial`, reads what the chip made of it and restores `found`, all in one batch. */
-static bool try_value(struct serial_flash *flash, const struct bpr *found, const struct bpr *trial,
+static bool try_value(struct spi_nor *flash, const struct bpr *found, const struct bpr *trial,
 		      struct bpr *result, struct nor_error *error)
 {
 	struct bpr restored = *found;
 	struct bpr again = *found;
 
 	*result = *found;
-	serial_queue_write(flash, OP_SST26_WRITE_BPR, trial->bytes, trial->length);
-	serial_queue(flash,
-		     serial_register_op(flash, OP_SST26_READ_BPR, result->bytes, result->length));
-	serial_queue(flash,
-		     serial_register_op(flash, OP_SST26_READ_BPR, again.bytes, again.length));
-	serial_queue_write(flash, OP_SST26_WRITE_BPR, found->bytes, found->length);
-	serial_queue_command(flash, OP_WRITE_DISABLE);
-	if (!serial_read_register(flash, OP_SST26_READ_BPR, restored.bytes, restored.length, error))
+	spi_nor_queue_write(flash, OP_SST26_WRITE_BPR, trial->bytes, trial->length);
+	spi_nor_queue(flash,
+		      spi_nor_register_op(flash, OP_SST26_READ_BPR, result->bytes, result->length));
+	spi_nor_queue(flash,
+		      spi_nor_register_op(flash, OP_SST26_READ_BPR, again.bytes, again.length));
+	spi_nor_queue_write(flash, OP_SST26_WRITE_BPR, found->bytes, found->length);
+	spi_nor_queue_command(flash, OP_WRITE_DISABLE);
+	if (!spi_nor_read_register(flash, OP_SST26_READ_BPR, restored.bytes, restored.length,
+				   error))
 		return false;
 	if (!bpr_equal(&restored, found))
 		return nor_fail(error, NOR_ERR_OPERATION,
@@ -132,16 +130,16 @@ static bool try_value(struct serial_flash *flash, const struct bpr *found, const
  * Neither the permanent locks nor WP# can be read. A write lock that survives being cleared is
  * permanent, and if even a read lock will not change then WP# holds the register.
  */
-static bool find_causes(struct serial_flash *flash, const struct bpr *found,
-			struct nor_locks *locks, struct nor_error *error)
+static bool find_causes(struct spi_nor *flash, const struct bpr *found, struct nor_locks *locks,
+			struct nor_error *error)
 {
 	struct bpr trial = locks->permanent_used ? encode(locks, 0, true) : *found;
 	struct bpr result;
-	size_t witness = 0;
+	size_t probe = 0;
 
-	while (witness < SMALL_BLOCKS_PER_END - 1 && locks->blocks[witness].read_locked)
-		witness++;
-	flip_bit(&trial, read_lock_bit(witness, locks->count));
+	while (probe < SMALL_BLOCKS_PER_END - 1 && locks->blocks[probe].read_locked)
+		probe++;
+	flip_bit(&trial, read_lock_bit(probe, locks->count));
 	if (!try_value(flash, found, &trial, &result, error))
 		return false;
 	locks->held_by_wp = bpr_equal(&result, found);
@@ -157,10 +155,26 @@ static bool find_causes(struct serial_flash *flash, const struct bpr *found,
 	return true;
 }
 
-static void describe(struct nor_locks *locks, struct serial_registers registers,
+/* The configuration register: the flags that all parts have, and then `own`. */
+static void describe_config(struct nor_locks *locks, uint8_t config,
+			    const struct nor_locks_flag *own)
+{
+	static const struct nor_locks_flag pins[] = {
+		{ "ioc", CONFIG_IOC, "WP# and HOLD# are in use",
+		  "WP# and HOLD# are data lines, whatever WPEN says" },
+		{ "wpen", CONFIG_WPEN, "WP# is ignored", "WP# low holds the locks" },
+		{ 0 },
+	};
+	struct nor_locks_register *reg = nor_locks_add_register(locks, "config", &config, 1);
+
+	nor_locks_add_flags(reg, config, pins);
+	nor_locks_add_flags(reg, config, own);
+}
+
+static void describe(struct nor_locks *locks, struct spi_nor_registers registers,
 		     const struct bpr *bpr)
 {
-	static const struct serial_flag status_flags[] = {
+	static const struct nor_locks_flag status_flags[] = {
 		{ "busy", STATUS_BUSY, "idle", "writing" },
 		{ "wel", STATUS_WEL, "writes are disabled", "writes are enabled" },
 		{ "wse", STATUS_WSE, "no erase is suspended", "an erase is suspended" },
@@ -168,30 +182,32 @@ static void describe(struct nor_locks *locks, struct serial_registers registers,
 		{ "wpld", STATUS_WPLD, "the locks are not frozen",
 		  "the locks are frozen until power-off" },
 		{ "sec", STATUS_SEC, "the security ID is open", "the security ID is locked" },
+		{ 0 },
 	};
-	static const struct serial_flag config_flags[] = {
-		{ "bpnv", CONFIG_BPNV, "some block is locked for good",
-		  "no block is locked for good" },
+	static const struct nor_locks_flag config_flags[] = {
+		{ "bpnv", CONFIG_BPNV, "some block is locked permanently",
+		  "no block is locked permanently" },
+		{ 0 },
 	};
 
-	serial_describe_register(locks, "status", registers.status, status_flags,
-				 ARRAY_LEN(status_flags));
-	serial_describe_config(locks, registers.second, config_flags, ARRAY_LEN(config_flags));
+	nor_locks_add_flags(nor_locks_add_register(locks, "status", &registers.status, 1),
+			    registers.status, status_flags);
+	describe_config(locks, registers.second, config_flags);
 	nor_locks_add_register(locks, "bpr", bpr->bytes, bpr->length);
 }
 
 static bool read_locks(struct nor_device *device, struct nor_locks *locks, struct nor_error *error)
 {
-	struct serial_flash *flash = serial_flash_of(device);
+	struct spi_nor *flash = spi_nor_of(device);
 	struct bpr bpr = empty_bpr(locks->count);
-	struct serial_registers registers;
+	struct spi_nor_registers registers;
 
-	if (!serial_begin(flash, error) || !serial_read_registers(flash, &registers, error) ||
-	    !serial_read_register(flash, OP_SST26_READ_BPR, bpr.bytes, bpr.length, error))
+	if (!spi_nor_begin(flash, error) || !spi_nor_read_registers(flash, &registers, error) ||
+	    !spi_nor_read_register(flash, OP_SST26_READ_BPR, bpr.bytes, bpr.length, error))
 		return false;
 	decode(&bpr, locks);
 	locks->register_count = 0;
-	describe(locks, serial_registers_as_found(flash, registers), &bpr);
+	describe(locks, spi_nor_registers_as_found(flash, registers), &bpr);
 	locks->frozen = registers.status & STATUS_WPLD;
 	locks->wp_pin_enabled = registers.second & CONFIG_WPEN;
 	locks->permanent_used = !(registers.second & CONFIG_BPNV);
@@ -217,15 +233,15 @@ static bool read_locks(struct nor_device *device, struct nor_locks *locks, struc
 static bool write_protection(struct nor_device *device, uint8_t opcode, struct bpr value,
 			     struct nor_error *error)
 {
-	struct serial_flash *flash = serial_flash_of(device);
+	struct spi_nor *flash = spi_nor_of(device);
 	/* Only the permanent locks keep the chip busy, and for no longer than a page (5.36). */
-	struct serial_write write = { .name = "a change of its locks",
-				      .time.max_us = device->chip.page_program.max_us };
+	struct spi_nor_write write = { .name = "a change of its locks",
+				       .time.max_us = device->chip.page_program.max_us };
 
-	if (!serial_begin(flash, error))
+	if (!spi_nor_begin(flash, error))
 		return false;
-	serial_queue_write(flash, opcode, value.bytes, value.length);
-	return serial_finish_write(flash, write, error);
+	spi_nor_queue_write(flash, opcode, value.bytes, value.length);
+	return spi_nor_finish_write(flash, write, error);
 }
 
 static bool write_volatile(struct nor_device *device, const struct nor_locks *wanted,
@@ -238,7 +254,7 @@ static bool write_volatile(struct nor_device *device, const struct nor_locks *wa
 static bool write_permanent(struct nor_device *device, const struct nor_locks *wanted,
 			    struct nor_error *error)
 {
-	return write_protection(device, OP_SST26_LOCK_FOR_GOOD,
+	return write_protection(device, OP_SST26_LOCK_PERMANENTLY,
 				encode(wanted, NOR_LOCK_PERMANENT, false), error);
 }
 
@@ -249,27 +265,65 @@ static bool freeze(struct nor_device *device, struct nor_error *error)
 
 static bool enable_wp_pin(struct nor_device *device, bool enabled, struct nor_error *error)
 {
-	struct serial_flash *flash = serial_flash_of(device);
-	struct serial_registers present;
+	struct spi_nor *flash = spi_nor_of(device);
+	struct spi_nor_registers present;
 
-	if (!serial_begin(flash, error) || !serial_read_registers(flash, &present, error))
+	if (!spi_nor_begin(flash, error) || !spi_nor_read_registers(flash, &present, error))
 		return false;
 
-	struct serial_registers wanted = present;
+	struct spi_nor_registers wanted = present;
 
 	wanted.second = (uint8_t)((present.second & ~CONFIG_WPEN) | (enabled ? CONFIG_WPEN : 0));
-	if (enabled && (serial_registers_as_found(flash, present).second & CONFIG_IOC))
+	if (enabled && (spi_nor_registers_as_found(flash, present).second & CONFIG_IOC))
 		nor_say(device->context, NOR_WARNING,
 			"WP# has no effect while the chip's IOC bit is set, as it is now");
-	return serial_write_registers(flash, present, wanted, error);
+	return spi_nor_write_registers(flash, present, wanted, error);
 }
 
-const struct nor_lock_driver serial_bpr_locks = {
+const struct nor_lock_driver spi_nor_sst26_bpr_locks = {
 	.read = read_locks,
 	.write_volatile = write_volatile,
 	.write_permanent = write_permanent,
 	.freeze = freeze,
 	.enable_wp_pin = enable_wp_pin,
 	.has_read_locks = true,
+	.freezes = NOR_LOCK_VOLATILE,
+};
+
+static const struct spi_nor_lock_bits status_bits = { .protect = STATUS_BP0_TO_BP2,
+						      .cause = NOR_LOCK_VOLATILE };
+
+static bool read_status_lock(struct nor_device *device, struct nor_locks *locks,
+			     struct nor_error *error)
+{
+	static const struct nor_locks_flag config_flags[] = {
+		{ "vlp", CONFIG_A_VLP, "the locks are not frozen",
+		  "the locks are frozen until power-off" },
+		{ "sec", CONFIG_A_SEC, "the security ID is open", "the security ID is locked" },
+		{ 0 },
+	};
+	struct spi_nor_registers registers;
+
+	if (!spi_nor_read_status_lock(spi_nor_of(device), status_bits, locks, &registers, error))
+		return false;
+	locks->frozen = registers.second & CONFIG_A_VLP;
+	locks->wp_pin_enabled = locks->wp_pin_enabled && (registers.second & CONFIG_WPEN);
+	locks->locked_at_power_up = true;
+	describe_config(locks, registers.second, config_flags);
+	return true;
+}
+
+static bool write_status_lock(struct nor_device *device, const struct nor_locks *wanted,
+			      struct nor_error *error)
+{
+	struct spi_nor *flash = spi_nor_of(device);
+
+	return spi_nor_begin(flash, error) &&
+	       spi_nor_write_status_lock(flash, status_bits, &wanted->blocks[0], error);
+}
+
+const struct nor_lock_driver spi_nor_sst26_status_locks = {
+	.read = read_status_lock,
+	.write_volatile = write_status_lock,
 	.freezes = NOR_LOCK_VOLATILE,
 };

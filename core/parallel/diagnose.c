@@ -9,11 +9,7 @@
 
 #include "base/random.h"
 #include "core/aliases.h"
-#include "core/parallel/commands.h"
-#include "core/parallel/identify.h"
-#include "core/parallel/opcodes.h"
-#include "core/parallel/swaps.h"
-#include "core/selftest/stages.h"
+#include "core/parallel/x16_nor.h"
 
 /* Every CFI table reaches past word 20H. */
 #define TABLE_LINES 0x3f
@@ -25,23 +21,27 @@
 #define FIRST_WORDS 256
 #define SECTOR_WORDS 0x800
 #define WORDS_PER_SECTOR 2
-/* So many different words do not all have twins by chance. */
+/* So many different words do not all have copies by chance. */
 #define CONVINCING_BASES 8
 #define CONVINCING_TABLE_BASES 3
 /* An ID that is this close to a known one may be that one, misread. */
 #define MOST_MISREAD_LINES 2
 
+#define ADVICE_SUSPECTS(alternative)                                                               \
+	"check --board, the chip's seating and supply, CE#, OE# and WE#, and then those lines; a " \
+	"chip that holds data" alternative " can narrow them down"
+
 static bool read_words(void *user, const uint32_t *addresses, uint16_t *words, size_t count,
 		       struct nor_error *error)
 {
-	struct x16_port *port = user;
+	struct x16_nor *flash = user;
 
 	for (size_t i = 0; i < count; i++)
-		x16_queue_read(port, addresses[i], (uint8_t *)&words[i], 1);
-	if (!x16_flush(port, error))
+		x16_nor_queue_read(flash, addresses[i], (uint8_t *)&words[i], 1);
+	if (!x16_nor_flush(flash, error))
 		return false;
 	for (size_t i = 0; i < count; i++)
-		words[i] = x16_load((const uint8_t *)&words[i]);
+		words[i] = x16_nor_load((const uint8_t *)&words[i]);
 	return true;
 }
 
@@ -72,10 +72,10 @@ static bool add_bases(struct nor_aliases_source *source, const uint32_t *address
 }
 
 /* The samples are shuffled, so that the bases come from wherever there is data. */
-static bool survey_array(struct x16_port *port, unsigned lines, struct nor_aliases *aliases,
-			 size_t *base_count, struct nor_error *error)
+static bool scan_array(struct x16_nor *flash, unsigned lines, struct nor_aliases *aliases,
+		       size_t *base_count, struct nor_error *error)
 {
-	struct nor_aliases_source source = { .read = read_words, .user = port, .lines = lines };
+	struct nor_aliases_source source = { .read = read_words, .user = flash, .lines = lines };
 	uint32_t sectors = (UINT32_C(1) << lines) / SECTOR_WORDS;
 	uint32_t count = FIRST_WORDS + sectors * WORDS_PER_SECTOR;
 	uint32_t *addresses = calloc(count, sizeof(*addresses));
@@ -93,11 +93,11 @@ static bool survey_array(struct x16_port *port, unsigned lines, struct nor_alias
 			i < FIRST_WORDS ? i : sample / WORDS_PER_SECTOR * SECTOR_WORDS + within;
 	}
 
-	bool done = add_bases(&source, addresses, FIRST_WORDS, X16_ERASED, error);
+	bool done = add_bases(&source, addresses, FIRST_WORDS, X16_NOR_ERASED, error);
 
 	if (done && source.base_count < NOR_ALIASES_MAX_BASES) {
 		source.base_count = 0;
-		done = add_bases(&source, addresses, count, X16_ERASED, error);
+		done = add_bases(&source, addresses, count, X16_NOR_ERASED, error);
 	}
 	free(addresses);
 	*base_count = source.base_count;
@@ -108,16 +108,16 @@ static bool survey_array(struct x16_port *port, unsigned lines, struct nor_alias
 static bool read_entries(void *user, const uint32_t *addresses, uint16_t *obeyed, size_t count,
 			 struct nor_error *error)
 {
-	struct x16_port *port = user;
+	struct x16_nor *flash = user;
 
 	for (size_t i = 0; i < count; i++) {
 		uint8_t words[2][2 * SIGNATURE_WORDS];
 
-		x16_queue_read(port, CFI_SIGNATURE_ADDRESS, words[0], SIGNATURE_WORDS);
-		x16_queue_write(port, addresses[i], JEDEC_ENTER_CFI);
-		x16_queue_read(port, CFI_SIGNATURE_ADDRESS, words[1], SIGNATURE_WORDS);
-		x16_queue_leave_query(port, NULL);
-		if (!x16_flush(port, error))
+		x16_nor_queue_read(flash, CFI_SIGNATURE_ADDRESS, words[0], SIGNATURE_WORDS);
+		x16_nor_queue_write(flash, addresses[i], JEDEC_ENTER_CFI);
+		x16_nor_queue_read(flash, CFI_SIGNATURE_ADDRESS, words[1], SIGNATURE_WORDS);
+		x16_nor_queue_leave_query(flash, NULL);
+		if (!x16_nor_flush(flash, error))
 			return false;
 		obeyed[i] = memcmp(words[0], words[1], sizeof(words[0])) != 0;
 	}
@@ -146,12 +146,12 @@ static void judge(const struct nor_aliases *aliases, uint32_t must_matter, bool 
 }
 
 /* A line that the entry does not depend on is stuck at the level that it has in 55H. */
-static bool examine_entry(struct x16_port *port, struct nor_findings *findings,
+static bool examine_entry(struct x16_nor *flash, struct nor_findings *findings,
 			  struct nor_error *error)
 {
 	const struct nor_aliases_source source = {
 		.read = read_entries,
-		.user = port,
+		.user = flash,
 		.lines = X16_ADDRESS_LINES,
 		.base_count = 1,
 		.bases = { CFI_ENTRY_ADDRESS },
@@ -159,7 +159,7 @@ static bool examine_entry(struct x16_port *port, struct nor_findings *findings,
 	struct nor_aliases aliases;
 	uint16_t obeyed;
 
-	if (!read_entries(port, source.bases, &obeyed, 1, error))
+	if (!read_entries(flash, source.bases, &obeyed, 1, error))
 		return false;
 	if (!obeyed)
 		return true;
@@ -173,11 +173,11 @@ static bool examine_entry(struct x16_port *port, struct nor_findings *findings,
 	return true;
 }
 
-static bool examine_table(struct x16_port *port, bool unlocking, struct nor_findings *findings,
+static bool examine_table(struct x16_nor *flash, bool unlocking, struct nor_findings *findings,
 			  struct nor_error *error)
 {
 	struct nor_aliases_source source = { .read = read_words,
-					     .user = port,
+					     .user = flash,
 					     .lines = X16_ADDRESS_LINES };
 	uint32_t addresses[TABLE_WORDS];
 	uint16_t words[2][TABLE_WORDS];
@@ -185,13 +185,10 @@ static bool examine_table(struct x16_port *port, bool unlocking, struct nor_find
 
 	for (uint32_t i = 0; i < TABLE_WORDS; i++)
 		addresses[i] = i;
-	if (!read_words(port, addresses, words[0], TABLE_WORDS, error))
+	if (!read_words(flash, addresses, words[0], TABLE_WORDS, error))
 		return false;
-	if (unlocking)
-		x16_queue_command(port, JEDEC_ENTER_CFI);
-	else
-		x16_queue_write(port, CFI_ENTRY_ADDRESS, JEDEC_ENTER_CFI);
-	if (!read_words(port, addresses, words[1], TABLE_WORDS, error))
+	x16_nor_queue_enter_cfi(flash, unlocking);
+	if (!read_words(flash, addresses, words[1], TABLE_WORDS, error))
 		return false;
 	if (memcmp(words[0], words[1], sizeof(words[0])) != 0) {
 		if (!add_bases(&source, addresses, TABLE_WORDS, 0, error) ||
@@ -200,8 +197,8 @@ static bool examine_table(struct x16_port *port, bool unlocking, struct nor_find
 		if (source.base_count >= CONVINCING_TABLE_BASES)
 			judge(&aliases, TABLE_LINES, true, LINE_DEAD, findings);
 	}
-	x16_queue_leave_query(port, NULL);
-	return x16_flush(port, error);
+	x16_nor_queue_leave_query(flash, NULL);
+	return x16_nor_flush(flash, error);
 }
 
 static uint32_t command_lines(const struct nor_chip *part)
@@ -210,35 +207,36 @@ static uint32_t command_lines(const struct nor_chip *part)
 							   : JEDEC_WIDE_MASK;
 }
 
-static bool examine_contents(struct x16_port *port, const struct nor_chip *part,
+static bool examine_contents(struct x16_nor *flash, const struct nor_chip *part,
 			     struct nor_findings *findings, struct nor_error *error)
 {
 	struct nor_aliases aliases = { 0 };
 	size_t base_count = 0;
 
-	if (!survey_array(port, X16_ADDRESS_LINES, &aliases, &base_count, error))
+	if (!scan_array(flash, X16_ADDRESS_LINES, &aliases, &base_count, error))
 		return false;
 	judge(&aliases, command_lines(part), base_count >= CONVINCING_BASES, LINE_DEAD, findings);
 	return true;
 }
 
 /* From the evidence that says most to that which says least. */
-static bool search(struct x16_port *port, const struct nor_chip *part, struct x16_answers answers,
-		   bool may_change, struct nor_findings *findings, struct nor_error *error)
+static bool search(struct x16_nor *flash, const struct nor_chip *part,
+		   struct x16_nor_answers answers, bool may_change, struct nor_findings *findings,
+		   struct nor_error *error)
 {
 	if (answers.gives_id && answers.gives_table)
 		return true;
-	if (!x16_find_swap(port, LINES_A, findings, error))
+	if (!x16_nor_find_swap(flash, LINES_A, findings, error))
 		return false;
-	if (!nor_findings_are_certain(findings) && !examine_entry(port, findings, error))
+	if (!nor_findings_are_certain(findings) && !examine_entry(flash, findings, error))
 		return false;
 	for (int unlocking = 0; unlocking < 2 && !nor_findings_are_certain(findings); unlocking++)
-		if (!examine_table(port, unlocking, findings, error))
+		if (!examine_table(flash, unlocking, findings, error))
 			return false;
 	if (!nor_findings_are_certain(findings) && may_change &&
-	    !x16_find_swap(port, LINES_DQ, findings, error))
+	    !x16_nor_find_swap(flash, LINES_DQ, findings, error))
 		return false;
-	if (!nor_findings_are_certain(findings) && !examine_contents(port, part, findings, error))
+	if (!nor_findings_are_certain(findings) && !examine_contents(flash, part, findings, error))
 		return false;
 	if (nor_findings_are_certain(findings))
 		return true;
@@ -268,24 +266,29 @@ static uint64_t misread_lines(const struct nor_id *id, const struct nor_chip *pa
 	return lines;
 }
 
-bool nor_diagnose_x16(struct adapter *adapter, const struct nor_chip *part, bool may_change,
-		      struct nor_findings *findings, struct nor_error *error)
+static bool diagnose(struct adapter *adapter, const struct nor_chip *part, bool may_change,
+		     struct nor_findings *findings, struct nor_error *error)
 {
-	struct x16_port port = x16_port_new(NULL, adapter);
-	struct x16_answers answers;
+	struct x16_nor flash = x16_nor_new(NULL, adapter);
+	struct x16_nor_answers answers;
 	struct nor_id id;
 	uint16_t status;
 	bool is_busy;
 
-	if (!x16_read_toggle(&port, 0, &is_busy, &status, error))
+	if (!x16_nor_read_toggle(&flash, 0, &is_busy, &status, error))
 		return false;
 	if (is_busy)
 		return true;
-	if (!x16_ask(&port, &answers, error) || !x16_read_id(&port, NULL, &id, error))
+	if (!x16_nor_ask(&flash, &answers, error) || !x16_nor_read_id(&flash, NULL, &id, error))
 		return false;
 	if (answers.gives_id && answers.gives_table)
 		nor_findings_suspect(findings, misread_lines(&id, part));
-	return search(&port, part, answers, may_change, findings, error);
+	if (!search(&flash, part, answers, may_change, findings, error))
+		return false;
+	if (findings->faults.count)
+		findings->advice =
+			may_change ? ADVICE_SUSPECTS("") : ADVICE_SUSPECTS(", or --destructive,");
+	return true;
 }
 
 /* Contents prove the lines that they depend on. That they ignore one may be how they were made. */
@@ -296,7 +299,7 @@ static bool prove_by_contents(struct nor_device *device, struct nor_findings *fi
 	struct nor_aliases aliases = { 0 };
 	size_t base_count = 0;
 
-	if (!survey_array(x16_port_of(device), lines, &aliases, &base_count, error))
+	if (!scan_array(x16_nor_of(device), lines, &aliases, &base_count, error))
 		return false;
 
 	uint32_t doubted = aliases.dead;
@@ -310,28 +313,59 @@ static bool prove_by_contents(struct nor_device *device, struct nor_findings *fi
 	return true;
 }
 
-bool nor_examine_x16(struct nor_device *device, bool may_change, struct nor_findings *findings,
-		     struct nor_error *error)
+static bool examine(struct nor_device *device, bool may_change, struct nor_findings *findings,
+		    struct nor_error *error)
 {
 	const struct nor_chip *chip = &device->chip;
-	struct x16_port *port = x16_port_of(device);
+	struct x16_nor *flash = x16_nor_of(device);
 	bool has_row = chip->confidence != NOR_FROM_TABLES;
-	struct x16_answers answers;
+	struct x16_nor_answers answers;
 
-	if (!x16_ask(port, &answers, error) ||
-	    !search(port, chip, answers, may_change, findings, error))
+	if (!x16_nor_ask(flash, &answers, error) ||
+	    !search(flash, chip, answers, may_change, findings, error))
 		return false;
 	if (nor_findings_are_certain(findings))
 		return true;
-	/* A stranger's table may just be odd. */
+	/* An unknown part's table may just be odd. */
 	if (has_row && !answers.gives_table)
 		return nor_fail(
 			error, NOR_ERR_OPERATION,
 			"check those lines; --destructive also looks for swapped data lines",
-			"the chip gives the ID of an %s, but no sound CFI table", chip->name);
+			"the chip gives the ID of an %s, but no valid CFI table", chip->name);
 	findings->faults.count = 0;
 	findings->working_lines =
 		LOW_DATA_LINES | nor_aliases_lines(has_row ? command_lines(chip) : TABLE_LINES);
 	nor_findings_suspect(findings, misread_lines(&chip->id, NULL));
 	return prove_by_contents(device, findings, error);
 }
+
+static bool read_back(struct adapter *adapter, const char **proved, struct line_faults *faults,
+		      struct nor_error *error)
+{
+	struct x16_bus *bus = adapter_x16_bus(adapter);
+
+	return bus->ops->self_test(bus, proved, faults, error);
+}
+
+static uint64_t lines_of(const struct nor_chip *chip)
+{
+	return LINES_DQ | nor_aliases_lines(chip->size / 2 - 1);
+}
+
+static void list_unproved(struct nor_findings *findings, bool written)
+{
+	if (!written)
+		nor_findings_add_unproved(findings, "that no two address lines are shorted");
+	nor_findings_add_unproved(
+		findings, "the order of lines that the chip treats alike: such a swap reads "
+			  "back right here, and wrong on another board");
+	nor_findings_add_unproved(findings, "RST#, WP# and RY/BY#");
+}
+
+const struct nor_wiring_driver x16_nor_wiring = {
+	.lines = lines_of,
+	.read_back = read_back,
+	.diagnose = diagnose,
+	.examine = examine,
+	.list_unproved = list_unproved,
+};

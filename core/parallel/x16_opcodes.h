@@ -5,7 +5,7 @@
  */
 #pragma once
 
-enum x16_command_address {
+enum x16_nor_command_address {
 	/* Parts that decode only A10-A0 take these for 555H and 2AAH; the reverse does not hold. */
 	JEDEC_COMMAND_ADDRESS = 0x5555,
 	JEDEC_UNLOCK_ADDRESS = 0x2aaa,
@@ -78,7 +78,7 @@ enum intel_status_bit {
 };
 
 /* Word addresses in ID mode. */
-enum x16_id_address {
+enum x16_nor_id_address {
 	ID_MAKER = 0x00,
 	ID_DEVICE = 0x01,
 	ID_BLOCK_LOCK = 0x02, /* from the start of each block */

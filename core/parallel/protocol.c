@@ -1,12 +1,7 @@
-/* The 16-bit bus as the engine sees it. */
+/* The x16 protocol: what concerns the chip as a whole. */
 #include <stdlib.h>
 
-#include "core/parallel/driver.h"
-#include "core/parallel/identify.h"
-#include "core/parallel/opcodes.h"
-#include "core/parallel/raw.h"
-#include "core/parallel/recover.h"
-#include "core/parallel/wait.h"
+#include "core/parallel/x16_nor.h"
 
 /*
  * T_RP, T_RY and T_RPD of both SST datasheets (Table 16; DS20005002D, Table 6-1) are at most 20 us.
@@ -19,7 +14,9 @@
 
 static bool settle(struct nor_device *device, struct nor_error *error)
 {
-	return device->chip.command_set != NOR_COMMANDS_INTEL || x16_intel_settle(device, error);
+	const struct x16_nor_family *family = x16_nor_of(device)->family;
+
+	return !family->settle || family->settle(device, error);
 }
 
 static bool detach(struct nor_device *device, bool asleep, struct nor_error *error)
@@ -33,14 +30,15 @@ static bool detach(struct nor_device *device, bool asleep, struct nor_error *err
 
 static bool attach(struct nor_device *device, struct nor_error *error)
 {
-	struct x16_port *port = malloc(sizeof(*port));
+	struct x16_nor *flash = malloc(sizeof(*flash));
 
-	if (!port)
+	if (!flash)
 		return nor_fail_memory(error);
-	*port = x16_port_new(device->context, device->adapter);
-	device->driver = &x16_driver;
-	device->driver_state = port;
-	if (x16_recover(port, error) && x16_identify(device, error) && settle(device, error))
+	*flash = x16_nor_new(device->context, device->adapter);
+	device->driver = &x16_nor_driver;
+	device->driver_state = flash;
+	if (x16_nor_recover(flash, error) && x16_nor_identify(device, error) &&
+	    settle(device, error))
 		return true;
 	detach(device, false, error);
 	return false;
@@ -66,8 +64,8 @@ static uint32_t max_clock_hz(const struct nor_device *device)
 static bool flush_and_set_clock(struct nor_device *device, uint32_t clock_hz,
 				struct nor_error *error)
 {
-	return x16_flush(x16_port_of(device), error) &&
-	       (adapter_set_clock(device->adapter, clock_hz, error));
+	return x16_nor_flush(x16_nor_of(device), error) &&
+	       adapter_set_clock(device->adapter, clock_hz, error);
 }
 
 /*
@@ -77,49 +75,49 @@ static bool flush_and_set_clock(struct nor_device *device, uint32_t clock_hz,
 static bool read_pattern(struct nor_device *device, uint8_t *patterns, size_t copies,
 			 struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
-	const struct nor_chip *chip = &device->chip;
+	struct x16_nor *flash = x16_nor_of(device);
 	uint32_t trial_hz = device->clock_hz;
 	uint32_t safe_hz = adapter_clock_at_most(device->adapter, MIN(trial_hz, NOR_SAFE_CLOCK_HZ));
 
 	if (!flush_and_set_clock(device, safe_hz, error))
 		return false;
-	x16_queue_enter_cfi(port, chip);
+	x16_nor_queue_enter_cfi(flash, flash->family->unlocks_for_cfi);
 	if (!flush_and_set_clock(device, trial_hz, error))
 		return false;
 	for (size_t i = 0; i < copies; i++)
-		x16_queue_read(port, CFI_SIGNATURE_ADDRESS, patterns + i * NOR_PATTERN_BYTES,
-			       PATTERN_CFI_BYTES / 2);
+		x16_nor_queue_read(flash, CFI_SIGNATURE_ADDRESS, patterns + i * NOR_PATTERN_BYTES,
+				   PATTERN_CFI_BYTES / 2);
 
 	if (!flush_and_set_clock(device, safe_hz, error))
 		return false;
-	x16_queue_leave_query(port, chip);
-	x16_queue_enter_id(port, chip);
+	x16_nor_queue_leave_query(flash, flash->family);
+	x16_nor_queue_enter_id(flash, flash->family);
 	if (!flush_and_set_clock(device, trial_hz, error))
 		return false;
 	for (size_t i = 0; i < copies * NOR_PATTERN_BYTES; i += 4) {
 		if (i % NOR_PATTERN_BYTES >= PATTERN_CFI_BYTES)
-			x16_queue_read(port, ID_MAKER, patterns + i, 2);
+			x16_nor_queue_read(flash, ID_MAKER, patterns + i, 2);
 	}
 
 	if (!flush_and_set_clock(device, safe_hz, error))
 		return false;
-	x16_queue_leave_query(port, chip);
+	x16_nor_queue_leave_query(flash, flash->family);
 	return flush_and_set_clock(device, trial_hz, error);
 }
 
 static bool read_id(struct nor_device *device, struct nor_id *id, struct nor_error *error)
 {
-	return x16_read_id(x16_port_of(device), &device->chip, id, error);
+	return x16_nor_read_id(x16_nor_of(device), x16_nor_of(device)->family, id, error);
 }
 
 static bool read_table(struct nor_device *device, struct byte_buffer *table,
 		       struct nor_error *error)
 {
+	struct x16_nor *flash = x16_nor_of(device);
 	uint8_t bytes[NOR_CFI_BYTES];
 	bool found;
 
-	if (!x16_read_cfi(x16_port_of(device), &device->chip, bytes, &found, error))
+	if (!x16_nor_read_cfi(flash, flash->family, bytes, &found, error))
 		return false;
 	if (!found)
 		return nor_fail(error, NOR_ERR_USAGE, "`norprog probe` shows what is known of it",
@@ -128,38 +126,40 @@ static bool read_table(struct nor_device *device, struct byte_buffer *table,
 	return byte_buffer_append(table, bytes, sizeof(bytes)) || nor_fail_memory(error);
 }
 
-static bool hold_low(struct x16_port *port, uint8_t pins, struct nor_error *error)
+static bool hold_low(struct x16_nor *flash, uint8_t pins, struct nor_error *error)
 {
-	if (!port->is_lost)
-		port->bus->ops->queue_hold_low(port->bus, pins);
-	if (!x16_flush(port, error))
+	if (!flash->state_is_unknown)
+		flash->bus->ops->queue_hold_low(flash->bus, pins);
+	if (!x16_nor_flush(flash, error))
 		return false;
-	adapter_sleep_ns(port->adapter, RESET_NS);
+	adapter_sleep_ns(flash->adapter, RESET_NS);
 	return true;
 }
 
-/* The chip is idle between calls unless it is lost, so RST# tears no write. */
+/* The chip is idle between calls unless its state is unknown, so RST# aborts no write. */
 static bool reset(struct nor_device *device, struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
+	struct x16_nor *flash = x16_nor_of(device);
 
 	if (!device->chip.x16.has_reset_pin) {
-		x16_queue_leave_query(port, &device->chip);
-		return x16_flush(port, error) && settle(device, error);
+		x16_nor_queue_leave_query(flash, flash->family);
+		return x16_nor_flush(flash, error) && settle(device, error);
 	}
-	return hold_low(port, X16_PIN_RESET, error) && hold_low(port, 0, error);
+	return hold_low(flash, X16_PIN_RESET, error) && hold_low(flash, 0, error);
 }
 
 static bool sense_chip(struct adapter *adapter, bool *present, struct nor_error *error)
 {
-	struct x16_port port = x16_port_new(NULL, adapter);
+	struct x16_nor flash = x16_nor_new(NULL, adapter);
 	struct nor_id id;
 
-	return x16_recover_unless_busy(&port, present, error) &&
-	       (*present || x16_find_chip(&port, &id, present, error));
+	return x16_nor_recover_unless_busy(&flash, present, error) &&
+	       (*present || x16_nor_find_chip(&flash, &id, present, error));
 }
 
 const struct nor_protocol nor_parallel_protocol = {
+	.bus = NOR_BUS_X16,
+	.wiring = &x16_nor_wiring,
 	.attach = attach,
 	.select_io = select_io,
 	.max_clock_hz = max_clock_hz,
@@ -169,5 +169,5 @@ const struct nor_protocol nor_parallel_protocol = {
 	.reset = reset,
 	.detach = detach,
 	.sense_chip = sense_chip,
-	.raw = x16_raw,
+	.raw = x16_nor_raw,
 };

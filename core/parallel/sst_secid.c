@@ -5,35 +5,28 @@
 #include <assert.h>
 #include <string.h>
 
-#include "core/parallel/driver.h"
-#include "core/parallel/opcodes.h"
-#include "core/parallel/wait.h"
+#include "core/parallel/x16_nor.h"
 
 #define SPACE_BYTES 512
 #define SST39_LOCK_STATUS_ADDRESS 0xff
 #define SST39_UNLOCKED (1 << 3)
 
-static bool is_sst38(const struct nor_device *device)
-{
-	return device->chip.command_set == NOR_COMMANDS_SST38;
-}
-
 static bool leave_space(struct nor_device *device, struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
+	struct x16_nor *flash = x16_nor_of(device);
 
-	if (is_sst38(device))
-		x16_queue_leave_secid(port);
+	if (flash->family->programs_in_secid_mode)
+		x16_nor_queue_leave_secid(flash);
 	else
-		x16_queue_opcode(port, JEDEC_RESET);
-	return x16_flush(port, error);
+		x16_nor_queue_opcode(flash, JEDEC_RESET);
+	return x16_nor_flush(flash, error);
 }
 
 static bool read_words(struct nor_device *device, uint32_t address, uint8_t *bytes, size_t words,
 		       struct nor_error *error)
 {
-	x16_queue_command(x16_port_of(device), SST_ENTER_SECID);
-	x16_queue_read(x16_port_of(device), address, bytes, words);
+	x16_nor_queue_command(x16_nor_of(device), SST_ENTER_SECID);
+	x16_nor_queue_read(x16_nor_of(device), address, bytes, words);
 	return leave_space(device, error);
 }
 
@@ -50,7 +43,7 @@ struct user_area {
 };
 
 /*
- * Note 5 puts the SST39VF's user words at 10H-17H, and in the same breath selects them by A3. A
+ * Note 5 puts the SST39VF's user words at 10H-17H, but also says that A3 selects them. A
  * chip that ignores A4 shows the factory ID again at 10H, and then they are at 08H-0FH.
  */
 static bool read_user_area(struct nor_device *device, struct user_area *area,
@@ -88,26 +81,26 @@ static bool read_user_bytes(struct nor_device *device, struct nor_span span,
 
 static bool await_word(struct nor_device *device, uint32_t address, struct nor_error *error)
 {
-	const struct x16_operation programming = {
+	const struct x16_nor_op programming = {
 		.name = "programming its security ID",
 		.address = address,
 		.time = device->chip.x16.word_program,
 	};
 
-	return x16_await_in_full(device, &programming, error);
+	return x16_nor_await_in_full(device, &programming, error);
 }
 
 static bool program_word(struct nor_device *device, uint32_t address, uint16_t word,
 			 struct nor_error *error)
 {
-	struct x16_port *port = x16_port_of(device);
+	struct x16_nor *flash = x16_nor_of(device);
+	bool in_mode = flash->family->programs_in_secid_mode;
 
-	if (is_sst38(device))
-		x16_queue_command(port, SST_ENTER_SECID);
-	x16_queue_command(port, is_sst38(device) ? JEDEC_PROGRAM : SST39_PROGRAM_SECID);
-	x16_queue_write(port, address, word);
-	return await_word(device, address, error) &&
-	       (!is_sst38(device) || leave_space(device, error));
+	if (in_mode)
+		x16_nor_queue_command(flash, SST_ENTER_SECID);
+	x16_nor_queue_command(flash, in_mode ? JEDEC_PROGRAM : SST39_PROGRAM_SECID);
+	x16_nor_queue_write(flash, address, word);
+	return await_word(device, address, error) && (!in_mode || leave_space(device, error));
 }
 
 static bool would_mirror_factory_id(const struct nor_device *device, struct user_area area,
@@ -148,17 +141,17 @@ static bool program_user_bytes(struct nor_device *device, uint32_t offset, const
 			"a mirror of it, and it could not be found again");
 	for (uint32_t i = 0; i < length; i += 2) {
 		uint32_t address = area.address + (offset + i) / 2;
-		uint16_t present = x16_load(area.bytes + offset + i);
-		uint16_t wanted = present & x16_load(data + i);
-		struct x16_word found;
+		uint16_t present = x16_nor_load(area.bytes + offset + i);
+		uint16_t wanted = present & x16_nor_load(data + i);
+		struct x16_nor_word found;
 
 		if (wanted == present)
 			continue;
 		if (!program_word(device, address, wanted, error) ||
 		    !read_words(device, address, found.bytes, 1, error))
 			return false;
-		if (x16_value(found) != wanted)
-			return fail_word(device, address, x16_value(found), wanted, error);
+		if (x16_nor_value(found) != wanted)
+			return fail_word(device, address, x16_nor_value(found), wanted, error);
 	}
 	return true;
 }
@@ -166,19 +159,19 @@ static bool program_user_bytes(struct nor_device *device, uint32_t offset, const
 static bool inspect_sst39(struct nor_device *device, struct nor_secid_state *state,
 			  struct nor_error *error)
 {
-	struct x16_word status;
+	struct x16_nor_word status;
 
 	if (!read_words(device, SST39_LOCK_STATUS_ADDRESS, status.bytes, 1, error))
 		return false;
 	state->user_size = device->chip.secid.user_size;
-	state->locked = !(x16_value(status) & SST39_UNLOCKED);
+	state->locked = !(x16_nor_value(status) & SST39_UNLOCKED);
 	return true;
 }
 
 static bool lock_sst39(struct nor_device *device, struct nor_error *error)
 {
-	x16_queue_command(x16_port_of(device), SST39_LOCK_SECID);
-	x16_queue_write(x16_port_of(device), 0, JEDEC_CONFIRM);
+	x16_nor_queue_command(x16_nor_of(device), SST39_LOCK_SECID);
+	x16_nor_queue_write(x16_nor_of(device), 0, JEDEC_CONFIRM);
 	return await_word(device, 0, error);
 }
 
@@ -188,7 +181,7 @@ static bool inspect_sst38(struct nor_device *device, struct nor_secid_state *sta
 {
 	uint16_t psr;
 
-	if (!x16_sst38_read_psr(device, &psr, error))
+	if (!x16_nor_sst38_read_psr(device, &psr, error))
 		return false;
 	state->user_size = device->chip.secid.user_size;
 	state->locked = !(psr & SST38_PSR_SECID_OPEN);
@@ -197,10 +190,10 @@ static bool inspect_sst38(struct nor_device *device, struct nor_secid_state *sta
 
 static bool lock_sst38(struct nor_device *device, struct nor_error *error)
 {
-	return x16_sst38_clear_psr_bit(device, SST38_PSR_SECID_OPEN, error);
+	return x16_nor_sst38_clear_psr_bit(device, SST38_PSR_SECID_OPEN, error);
 }
 
-const struct nor_secid_driver x16_sst39_secid = {
+const struct nor_secid_driver x16_nor_sst39_secid = {
 	.read_factory_id = read_factory_id,
 	.inspect = inspect_sst39,
 	.read = read_user_bytes,
@@ -208,7 +201,7 @@ const struct nor_secid_driver x16_sst39_secid = {
 	.lock = lock_sst39,
 };
 
-const struct nor_secid_driver x16_sst38_secid = {
+const struct nor_secid_driver x16_nor_sst38_secid = {
 	.read_factory_id = read_factory_id,
 	.inspect = inspect_sst38,
 	.read = read_user_bytes,

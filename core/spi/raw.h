@@ -1,7 +1,0 @@
-/* SPI frames as the user spells them. */
-#pragma once
-
-#include "core/driver.h"
-
-bool serial_raw(struct adapter *adapter, const char *const *words, size_t count,
-		struct nor_raw_result *result, struct nor_error *error);

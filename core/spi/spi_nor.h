@@ -1,0 +1,286 @@
+/*
+ * The serial driver's private header: the state of one chip, and what a family must provide. Then
+ * come the files from the bottom up; each calls only those before it.
+ */
+#pragma once
+
+#include "core/driver.h"
+#include "core/spi/spi_opcodes.h"
+
+#define SPI_NOR_ID_BYTES 3
+#define SPI_NOR_ADDRESS_BYTES 3
+#define SPI_NOR_3_BYTE_REACH MIB(16)
+#define SPI_NOR_QUAD_LANES 4
+#define SPI_NOR_ERASED 0xff
+/* A page takes longer the more of it is programmed, so lengths are timed in this many classes. */
+#define SPI_NOR_LENGTH_CLASSES 16
+#define SPI_NOR_MAX_STATUS_SAMPLES KIB(32)
+
+/* How long one kind of write has recently kept this chip busy. */
+struct spi_nor_timing {
+	bool learned;
+	uint64_t busy_ns;
+};
+
+struct spi_nor_registers {
+	uint8_t status;
+	uint8_t second; /* a second status or a configuration register; else 0 */
+	bool has_second;
+};
+
+enum spi_nor_quad_enable {
+	SPI_NOR_QUAD_AS_FOUND,
+	SPI_NOR_QUAD_SET_VOLATILE,
+	SPI_NOR_QUAD_SET_NONVOLATILE,
+};
+
+/* Where a part keeps quad enable, and how that register is reached. */
+struct spi_nor_layout {
+	uint8_t read_second;	/* 0: no second register */
+	uint8_t write_second;	/* 0: as the second byte of Write Status */
+	bool second_is_certain; /* so FFH there means that the chip is gone */
+	uint8_t status_quad_mask;
+	uint8_t second_quad_mask;
+	uint8_t volatile_enable; /* precedes a write that lasts until power-off; 0: none */
+	bool quad_is_only_volatile;
+};
+
+/* A family's own command that `raw` must know of. */
+struct spi_nor_command {
+	uint8_t opcode;
+	const char *one_way_step; /* NULL: it stores nothing */
+};
+
+struct spi_nor {
+	const struct nor_context *context;
+	struct adapter *adapter;
+	struct spi_bus *bus;
+	const struct nor_chip *chip; /* these three are NULL until it is identified */
+	const struct spi_nor_family *family;
+	const struct spi_nor_layout *layout;
+	struct spi_nor_registers found; /* on attaching */
+
+	enum nor_io io;
+	enum nor_read_kind read_kind;
+	enum spi_nor_quad_enable quad_enable;
+	bool in_sqi;	      /* as of the end of what is queued */
+	bool may_be_busy;     /* a wait has failed */
+	bool mode_is_unknown; /* the chip may have misread a command, and be in any mode */
+
+	struct spi_nor_timing program_timing[SPI_NOR_LENGTH_CLASSES];
+	struct spi_nor_timing erase_timing[NOR_MAX_ERASERS];
+	uint8_t status_samples[SPI_NOR_MAX_STATUS_SAMPLES];
+};
+
+/* All that differs between families and is not in a row. Shared files test for no family. */
+struct spi_nor_family {
+	const struct spi_nor_layout *layouts; /* by the row's enum nor_quad_enable */
+	uint32_t register_write_us;	      /* at most */
+
+	/* On attaching: undoes the settings that only this family has. May be NULL. */
+	void (*queue_defaults)(struct spi_nor *flash);
+	/* Then, if flash->found shows one. */
+	bool (*finish_suspended_write)(struct spi_nor *flash, struct nor_error *error);
+
+	/* Whether SIO3 is known to act as HOLD#, with the registers as found. */
+	bool (*hold_is_active)(const struct spi_nor *flash);
+	/* Sets `obstacle` unless SIO2 and SIO3 may be used. `is_named`: the user asked for them. */
+	bool (*prove_four_lines)(struct spi_nor *flash, bool is_named, const char **obstacle,
+				 struct nor_error *error);
+	bool has_sqi;
+	/* With SQI only. `address` counts from the start of the security ID space. */
+	struct spi_op (*secid_read_op)(const struct spi_nor *flash, uint32_t address, uint8_t *data,
+				       size_t length);
+
+	/* Programs `op.out` into the array at `op.address`, over any number of pages. */
+	bool (*program)(struct spi_nor *flash, struct spi_op op, struct nor_error *error);
+	const struct nor_lock_driver *(*locks)(const struct nor_chip *chip);
+	const struct nor_secid_driver *secid;	    /* may be NULL */
+	const struct spi_nor_command *own_commands; /* ended by opcode 0; may be NULL */
+};
+
+static inline struct spi_nor *spi_nor_of(const struct nor_device *device)
+{
+	return device->driver_state;
+}
+
+/* flash.c: the frames that every other file sends. */
+
+/* For a chip of which nothing is known yet. */
+struct spi_nor spi_nor_new(const struct nor_context *context, struct adapter *adapter);
+
+/* These frames are on one lane, or on four while the chip is in SQI. */
+struct spi_op spi_nor_addressed_op(const struct spi_nor *flash, uint8_t opcode, uint32_t address,
+				   uint8_t address_bytes);
+struct spi_op spi_nor_register_op(const struct spi_nor *flash, uint8_t opcode, uint8_t *data,
+				  size_t length);
+struct spi_op spi_nor_id_op(const struct spi_nor *flash, uint8_t *data, size_t length);
+/* Only outside SQI. */
+struct spi_op spi_nor_sfdp_op(uint32_t address, uint8_t *data, size_t length);
+
+void spi_nor_queue(struct spi_nor *flash, struct spi_op op);
+void spi_nor_queue_command(struct spi_nor *flash, uint8_t opcode);
+/* Sends `data`, which may be empty, after the opcode. */
+void spi_nor_queue_data(struct spi_nor *flash, uint8_t opcode, const uint8_t *data, size_t length);
+/* The same after Write Enable. */
+void spi_nor_queue_write(struct spi_nor *flash, uint8_t opcode, const uint8_t *data, size_t length);
+/* Reads `op.in` in as many frames as the adapter needs, moving the address on. */
+void spi_nor_queue_long_read(struct spi_nor *flash, struct spi_op op);
+bool spi_nor_flush(struct spi_nor *flash, struct nor_error *error);
+
+struct nor_id spi_nor_id_from_bytes(const uint8_t bytes[SPI_NOR_ID_BYTES]);
+bool spi_nor_read_id(struct spi_nor *flash, struct nor_id *id, struct nor_error *error);
+/* Whether the chip gives its own ID in the mode that it is thought to be in. */
+bool spi_nor_answers(struct spi_nor *flash, bool *answers, struct nor_error *error);
+
+/*
+ * Plain SPI sent on four lanes, which spares the FT4222H the round trips of changing its line
+ * count and back. Each byte on the bus is two clocks, and bit n of each nibble is SIOn. The first
+ * of these sends the opcode on SIO0, with the other lines high.
+ */
+void spi_nor_queue_on_sio0(struct spi_nor *flash, uint8_t opcode);
+/* Makes a one-lane frame read all four lines, into four times as many bytes. */
+struct spi_op spi_nor_on_four_lanes(struct spi_op op);
+/* Reduces such a reading, in place, to the `length` bytes that came out on SO. */
+void spi_nor_keep_sio1(uint8_t *bytes, size_t length);
+
+/* addressing.c: read frames, and addresses of four bytes. */
+
+uint8_t spi_nor_address_bytes(const struct spi_nor *flash);
+/* A part with a 4-byte mode takes array commands only between these; others need neither. */
+void spi_nor_queue_enter_addressing(struct spi_nor *flash);
+void spi_nor_queue_leave_addressing(struct spi_nor *flash);
+/* Ends a 4-byte mode that an earlier run, or the chip's own board, may have left on. */
+void spi_nor_queue_reset_addressing(struct spi_nor *flash);
+
+/* The read of the mode selected that suits this clock. */
+enum nor_read_kind spi_nor_read_kind_at(const struct spi_nor *flash, uint32_t clock_hz);
+struct spi_op spi_nor_read_op(const struct spi_nor *flash, enum nor_read_kind kind,
+			      struct nor_span span);
+
+/* wait.c: waiting for a write to end. */
+
+struct spi_nor_write {
+	const char *name; /* for messages: "an erase" */
+	struct nor_duration time;
+	struct spi_nor_timing *timing; /* NULL: too rare to learn from */
+	bool on_four_lanes;	       /* in plain SPI, as described above */
+	bool interruptible;	       /* the write is not ours, so the user may give up on it */
+};
+
+/*
+ * Flushes the queue, which ends with the write, and returns once the chip is idle and WEL clear.
+ * A write that takes as long as the last of its kind costs one round trip.
+ */
+bool spi_nor_finish_write(struct spi_nor *flash, struct spi_nor_write write,
+			  struct nor_error *error);
+/* After a failed wait, fails unless the chip has since become idle. */
+bool spi_nor_check_idle(struct spi_nor *flash, struct nor_error *error);
+bool spi_nor_fail_gone(struct nor_error *error);
+
+/* registers.c: the status register, a second one, and the quad enable bit in one of them. */
+
+#define SPI_NOR_MAX_REGISTER_BYTES 23
+
+/* Reads twice, because what is read gets written back and some bits can be set only once. */
+bool spi_nor_read_register(struct spi_nor *flash, uint8_t opcode, uint8_t *value, size_t length,
+			   struct nor_error *error);
+bool spi_nor_read_registers(struct spi_nor *flash, struct spi_nor_registers *registers,
+			    struct nor_error *error);
+/* `wanted` is a changed copy of `present`. A refusal is not a failure. */
+bool spi_nor_write_registers(struct spi_nor *flash, struct spi_nor_registers present,
+			     struct spi_nor_registers wanted, struct nor_error *error);
+
+bool spi_nor_quad_is_enabled(const struct spi_nor *flash, struct spi_nor_registers registers);
+/* The registers as they will be once our own quad enable has been taken back. */
+struct spi_nor_registers spi_nor_registers_as_found(const struct spi_nor *flash,
+						    struct spi_nor_registers registers);
+/* Tries a volatile write first. `enabled` tells whether the bit is now set. */
+bool spi_nor_enable_quad(struct spi_nor *flash, bool may_store, bool *enabled,
+			 struct nor_error *error);
+/* Clears the bit if we set it, and checks that it is clear. */
+bool spi_nor_restore_quad(struct spi_nor *flash, struct nor_error *error);
+
+/* modes.c: entering and leaving I/O modes. */
+
+/* One-lane frames that end a continuous read and SQI, and mean nothing to a chip in neither. */
+void spi_nor_queue_mode_exits(struct spi_nor *flash);
+/* Release from Deep Power-Down, and the wait after it. */
+void spi_nor_queue_release(struct spi_nor *flash);
+void spi_nor_queue_enter_sqi(struct spi_nor *flash);
+/* Does nothing outside SQI. */
+void spi_nor_queue_leave_sqi(struct spi_nor *flash);
+
+/* Starts every call from the engine: the chip is then idle and in the mode selected. */
+bool spi_nor_begin(struct spi_nor *flash, struct nor_error *error);
+/* Back to plain SPI with the configuration as found, and checked. flash->io stays. */
+bool spi_nor_leave_mode(struct spi_nor *flash, struct nor_error *error);
+/* Undoes spi_nor_leave_mode. `may_store` allows a non-volatile quad enable. */
+bool spi_nor_reenter_mode(struct spi_nor *flash, bool may_store, struct nor_error *error);
+
+/* wiring.c: read-only checks of the lines that plain SPI does not use, made from plain SPI. */
+
+#define SPI_NOR_NOT_WIRED "SIO2 and SIO3 are not wired to the chip"
+#define SPI_NOR_HOLD_LINE 3
+#define SPI_NOR_SAMPLE_PLACES 16
+#define SPI_NOR_SAMPLE_BYTES 16
+
+/* Short ranges from all over the array. */
+struct spi_nor_samples {
+	uint8_t bytes[SPI_NOR_SAMPLE_PLACES * SPI_NOR_SAMPLE_BYTES];
+};
+
+/* Whether the adapter has SIO2 and SIO3, and finds both high while nothing drives them. */
+bool spi_nor_upper_lines_are_free(struct spi_nor *flash, bool *free_to_drive,
+				  struct nor_error *error);
+/* Whether driving SIO`line` low pauses the chip, as it does if that wire is an active HOLD#. */
+bool spi_nor_line_holds(struct spi_nor *flash, unsigned line, bool *responds,
+			struct nor_error *error);
+bool spi_nor_read_samples(struct spi_nor *flash, enum nor_read_kind kind,
+			  struct spi_nor_samples *samples, struct nor_error *error);
+/* Whether they take each of four lines low, which a pull-up alone could not imitate. */
+bool spi_nor_samples_prove_four_lines(const struct spi_nor_samples *samples);
+
+/* recover.c: bringing a chip back to plain SPI from whatever state it was left in. */
+
+/* Ends with an idle chip in plain SPI and its steady ID, or with NOR_ERR_CHIP. */
+bool spi_nor_recover(struct spi_nor *flash, struct nor_id *id, struct nor_error *error);
+/* Never waits for the chip, and uses one lane only. */
+bool spi_nor_sense(struct spi_nor *flash, bool *present, struct nor_error *error);
+/* Resumes a suspended write, waits for its end, and reads flash->found again. */
+bool spi_nor_resume(struct spi_nor *flash, uint8_t opcode, struct nor_error *error);
+
+/* array.c: reading, programming and erasing. */
+
+extern const struct nor_driver spi_nor_driver;
+/* Programs `op.out` at `op.address` a page at a time, leaving out what is FF. */
+bool spi_nor_program_pages(struct spi_nor *flash, struct spi_op op, struct nor_error *error);
+
+/* status_locks.c: protection by status bits. */
+
+struct spi_nor_lock_bits {
+	uint8_t protect;    /* in the status register */
+	uint8_t complement; /* STATUS_2_CMP, or 0 */
+	uint8_t cause;	    /* the nor_lock_cause that they are */
+};
+
+/* Describes the status register. What the second one means is left to the caller. */
+bool spi_nor_read_status_lock(struct spi_nor *flash, struct spi_nor_lock_bits bits,
+			      struct nor_locks *locks, struct spi_nor_registers *as_found,
+			      struct nor_error *error);
+bool spi_nor_write_status_lock(struct spi_nor *flash, struct spi_nor_lock_bits bits,
+			       const struct nor_lock_block *block, struct nor_error *error);
+
+/* The families, and families.c. */
+
+extern const struct spi_nor_family spi_nor_sst26;
+extern const struct spi_nor_family spi_nor_generic;
+extern const struct spi_nor_family *const spi_nor_families[]; /* ended by NULL */
+const struct spi_nor_family *spi_nor_family_of(const struct nor_chip *chip);
+
+/* select.c, diagnose.c and raw.c: members of the protocol, which protocol.c puts together. */
+
+bool spi_nor_select_io(struct nor_device *device, enum nor_io wanted, struct nor_error *error);
+extern const struct nor_wiring_driver spi_nor_wiring;
+bool spi_nor_raw(struct adapter *adapter, const char *const *words, size_t count,
+		 struct nor_raw_result *result, struct nor_error *error);
