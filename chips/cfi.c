@@ -7,8 +7,6 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "chips/cfi_layout.h"
-
 /* Word addresses. */
 enum {
 	QUERY_STRING = 0x10,
@@ -128,7 +126,7 @@ static void decode_system_interface(struct cfi *cfi, struct query query)
 	cfi->block_erase = duration_at(query, BLOCK_ERASE_TIME, MS);
 	cfi->chip_erase = duration_at(query, CHIP_ERASE_TIME, MS);
 	if (cfi->supply_min_mv > cfi->supply_max_mv)
-		nor_table_warn(&cfi->warnings, "the least supply voltage is above the greatest");
+		nor_table_warn(&cfi->warnings, "the minimum supply voltage is above the maximum");
 }
 
 static void decode_buffer(struct cfi *cfi, struct query query)
@@ -218,7 +216,7 @@ static void decode_pri(struct cfi *cfi, struct query query)
 	if (!cfi->pri_word)
 		return;
 	if (!has_text(query, cfi->pri_word, "PRI")) {
-		nor_table_warn(&cfi->warnings, "no vendor table is at hand at word %02XH",
+		nor_table_warn(&cfi->warnings, "there is no vendor table at word %02XH",
 			       cfi->pri_word);
 		return;
 	}

@@ -113,3 +113,12 @@ static inline bool cfi_has_intel_commands(const struct cfi *cfi)
 {
 	return cfi->command_set == CFI_INTEL_EXTENDED || cfi->command_set == CFI_INTEL_STANDARD;
 }
+
+/* The rest is for chips/ alone. Sets the layout, with the regions in address order if known. */
+void cfi_settle_layout(struct cfi *cfi);
+/*
+ * The regions as a map of the first `size` bytes. False unless they cover exactly that with
+ * aligned blocks whose sizes are powers of two.
+ */
+bool cfi_map_regions(const struct cfi_region *regions, size_t count, uint32_t size,
+		     struct nor_block_map *map);

@@ -1,7 +1,6 @@
 /* Where a CFI table's erase regions lie, and whether a row agrees. */
-#include "chips/cfi_layout.h"
-
 #include "base/number.h"
+#include "chips/cfi.h"
 
 static uint64_t region_bytes(struct cfi_region region)
 {
@@ -35,7 +34,7 @@ static bool is_symmetric(const struct cfi *cfi)
 
 /*
  * Intel lists regions in address order. With AMD's commands, top-boot parts share the list of
- * their bottom-boot twins, and only the boot flag tells them apart.
+ * their bottom-boot versions, and only the boot flag tells them apart.
  */
 static bool settle_order(struct cfi *cfi)
 {
@@ -95,7 +94,7 @@ bool cfi_map_regions(const struct cfi_region *regions, size_t count, uint32_t si
 	return offset == size;
 }
 
-/* The lock map counts too: it has the true blocks where the row declines to erase them. */
+/* The lock map counts too: it has the true blocks where the row does not erase them. */
 static bool row_has_blocks(const struct nor_chip *chip, const struct cfi_region *regions,
 			   size_t count)
 {

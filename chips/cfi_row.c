@@ -1,7 +1,7 @@
 /* A row for an x16 part that is known only by its CFI table (JEDEC JESD68.01). */
 #include <stdio.h>
 
-#include "chips/cfi_layout.h"
+#include "chips/cfi.h"
 #include "chips/families.h"
 
 #define MAX_SIZE MIB(2048)

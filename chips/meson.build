@@ -8,7 +8,6 @@ chips_sources = files(
   'sfdp_basic.c',
   'sfdp_check.c',
   'sfdp_erasers.c',
-  'sfdp_map.c',
   'sfdp_microchip.c',
   'sfdp_row.c',
   'sst26.c',

@@ -1,6 +1,7 @@
-/* The SFDP header, the parameter headers and the 4-byte address table. JEDEC JESD216B. */
+/* The SFDP headers, the sector map and the 4-byte address table. JEDEC JESD216B. */
 #include <string.h>
 
+#include "base/number.h"
 #include "chips/sfdp_private.h"
 
 #define SIGNATURE "SFDP"
@@ -18,6 +19,12 @@ enum {
 	ID_FOUR_BYTE = 0xff84,
 	ID_MICROCHIP = 0x01bf,
 	ID_MICROCHIP_WITHOUT_BANK = 0xffbf,
+
+	/* The sector map, with the fields where Linux reads them. */
+	LAST_DESCRIPTOR_BIT = 0,
+	MAP_DESCRIPTOR_BIT = 1,
+	VARIABLE_LATENCY = 0xf,
+	REGION_UNIT_BYTES = 256,
 };
 
 uint32_t sfdp_dword(struct sfdp_table table, size_t number)
@@ -110,7 +117,7 @@ static void read_headers(struct sfdp *sfdp, const uint8_t *bytes, size_t length)
 		sfdp->headers[i] = header;
 		if (header.dwords && table_end(&header) > length)
 			nor_table_warn(&sfdp->warnings,
-				       "table %04x at 0x%x runs past the last byte at hand",
+				       "table %04x at 0x%x runs past the last byte that was read",
 				       header.id, header.address);
 		/* A map that cannot be read still says that erasing is not uniform. */
 		if (header.kind == SFDP_TABLE_SECTOR_MAP)
@@ -144,6 +151,79 @@ static struct sfdp_table take_table(struct sfdp *sfdp, const uint8_t *bytes, siz
 	if (best)
 		best->decoded = true;
 	return table;
+}
+
+static struct sfdp_detection decode_detection(uint32_t descriptor, uint32_t address)
+{
+	static const uint8_t address_bytes[] = { 0, 3, 4, SFDP_VARIABLE };
+	uint8_t latency = (uint8_t)sfdp_bits(descriptor, 19, 16);
+
+	return (struct sfdp_detection){
+		.opcode = sfdp_byte(descriptor, 8),
+		.dummy_cycles = latency == VARIABLE_LATENCY ? SFDP_VARIABLE : latency,
+		.address_bytes = address_bytes[sfdp_bits(descriptor, 23, 22)],
+		.mask = sfdp_byte(descriptor, 24),
+		.address = address,
+	};
+}
+
+/* The descriptor is DWORD `number`, and its regions follow. False if they miss the chip's size. */
+static bool decode_configuration(struct sfdp *sfdp, struct sfdp_table table, size_t number,
+				 size_t region_count)
+{
+	struct sfdp_sector_map *map = &sfdp->map;
+	uint8_t id = sfdp_byte(sfdp_dword(table, number), 8);
+	uint64_t offset = 0;
+
+	map->configurations[map->configuration_count++] = (struct sfdp_configuration){
+		.id = id,
+		.first_region = map->region_count,
+		.region_count = region_count,
+	};
+	for (size_t i = 1; i <= region_count; i++) {
+		uint32_t dword = sfdp_dword(table, number + i);
+		struct sfdp_region region = {
+			.offset = offset,
+			.size = ((uint64_t)sfdp_bits(dword, 31, 8) + 1) * REGION_UNIT_BYTES,
+			.erase_types = (uint8_t)(dword & SFDP_ALL_ERASE_TYPES),
+		};
+
+		map->regions[map->region_count++] = region;
+		offset += region.size;
+	}
+	if (offset != sfdp->basic.size)
+		nor_table_warn(&sfdp->warnings, "sector map %u covers %s, but the chip has %s", id,
+			       number_format_size(offset).text,
+			       number_format_size(sfdp->basic.size).text);
+	return offset == sfdp->basic.size;
+}
+
+static void decode_sector_map(struct sfdp *sfdp, struct sfdp_table table)
+{
+	struct sfdp_sector_map *map = &sfdp->map;
+	bool adds_up = true;
+
+	/* Each descriptor takes two DWORDs or more, which is what bounds the map's arrays. */
+	for (size_t number = 1; number < table.dwords;) {
+		uint32_t descriptor = sfdp_dword(table, number);
+		size_t region_count = sfdp_bits(descriptor, 23, 16) + 1;
+
+		if (!sfdp_bit(descriptor, MAP_DESCRIPTOR_BIT)) {
+			map->detections[map->detection_count++] =
+				decode_detection(descriptor, sfdp_dword(table, number + 1));
+			number += 2;
+			continue;
+		}
+		if (number + region_count > table.dwords)
+			break;
+		adds_up &= decode_configuration(sfdp, table, number, region_count);
+		if (sfdp_bit(descriptor, LAST_DESCRIPTOR_BIT)) {
+			map->valid = adds_up;
+			return;
+		}
+		number += 1 + region_count;
+	}
+	nor_table_warn(&sfdp->warnings, "the sector map is cut short or cannot be read");
 }
 
 static void decode_four_byte(struct sfdp *sfdp, struct sfdp_table table)
@@ -205,8 +285,7 @@ const char *sfdp_decode(struct sfdp *sfdp, const uint8_t *bytes, size_t length)
 		return problem;
 
 	if (sfdp->map.present)
-		sfdp_decode_sector_map(sfdp,
-				       take_table(sfdp, bytes, length, SFDP_TABLE_SECTOR_MAP, 1));
+		decode_sector_map(sfdp, take_table(sfdp, bytes, length, SFDP_TABLE_SECTOR_MAP, 1));
 	table = take_table(sfdp, bytes, length, SFDP_TABLE_FOUR_BYTE, FOUR_BYTE_TABLE_DWORDS);
 	if (table.dwords)
 		decode_four_byte(sfdp, table);

@@ -133,7 +133,7 @@ struct sfdp_configuration {
 
 struct sfdp_sector_map {
 	bool present;
-	bool sound; /* it ends properly, and every configuration covers the chip exactly */
+	bool valid; /* it ends properly, and every configuration covers the chip exactly */
 	size_t detection_count, configuration_count, region_count;
 	struct sfdp_detection detections[SFDP_MAX_TABLE_DWORDS / 2];
 	struct sfdp_configuration configurations[SFDP_MAX_TABLE_DWORDS / 2];

@@ -2,8 +2,8 @@
 #include "base/number.h"
 #include "chips/sfdp_private.h"
 
-const struct sfdp_erase_type *sfdp_rival_erase_type(const struct sfdp_basic *basic, size_t index,
-						    unsigned types)
+const struct sfdp_erase_type *sfdp_conflicting_erase_type(const struct sfdp_basic *basic,
+							  size_t index, unsigned types)
 {
 	const struct sfdp_erase_type *type = &basic->erase_types[index];
 
@@ -19,16 +19,16 @@ const struct sfdp_erase_type *sfdp_rival_erase_type(const struct sfdp_basic *bas
 	return NULL;
 }
 
-static void check_shared_opcodes(struct sfdp *sfdp, unsigned types, const char *why_unsettled)
+static void check_shared_opcodes(struct sfdp *sfdp, unsigned types, const char *detail)
 {
 	for (unsigned i = 0; i < SFDP_ERASE_TYPES; i++) {
 		const struct sfdp_erase_type *type = &sfdp->basic.erase_types[i];
 
 		if (sfdp_bit(types, i) && type->size &&
-		    sfdp_rival_erase_type(&sfdp->basic, i, types))
+		    sfdp_conflicting_erase_type(&sfdp->basic, i, types))
 			nor_table_warn(&sfdp->warnings,
 				       "%02XH is listed for several erase sizes, %s", type->opcode,
-				       why_unsettled);
+				       detail);
 	}
 }
 
@@ -73,7 +73,7 @@ void sfdp_check(struct sfdp *sfdp)
 			       number_format_size(basic->page_size).text);
 
 	check_4k_erase(sfdp);
-	if (!sfdp->map.sound)
+	if (!sfdp->map.valid)
 		check_shared_opcodes(sfdp, SFDP_ALL_ERASE_TYPES,
 				     "and no sector map says which applies where");
 	for (size_t i = 0; i < sfdp->map.region_count; i++)
@@ -107,7 +107,7 @@ static void compare_erase_type(struct sfdp *sfdp, const struct nor_chip *chip, u
 			       type->opcode, number_format_size(type->size).text, chip->name);
 		return;
 	}
-	for (size_t i = 0; sfdp->map.sound && i < sfdp->map.region_count; i++) {
+	for (size_t i = 0; sfdp->map.valid && i < sfdp->map.region_count; i++) {
 		const struct sfdp_region *region = &sfdp->map.regions[i];
 		struct nor_range first, last;
 

@@ -27,19 +27,19 @@ struct nor_duration sfdp_guess_erase_time(uint32_t size)
 }
 
 /* What an opcode erases on nearly every serial flash. */
-static uint32_t customary_size(uint8_t opcode)
+static uint32_t usual_size(uint8_t opcode)
 {
 	static const struct {
 		uint8_t opcode, four_byte_opcode;
 		uint32_t size;
-	} customs[] = {
+	} usual[] = {
 		{ 0x20, 0x21, KIB(4) },	   { 0x52, 0x5c, KIB(32) },   { 0xd8, 0xdc, KIB(64) },
 		{ 0x60, 0x60, CHIP_WIDE }, { 0xc7, 0xc7, CHIP_WIDE }, { 0xc4, 0xc4, CHIP_WIDE },
 	};
 
-	for (size_t i = 0; i < ARRAY_LEN(customs); i++)
-		if (opcode == customs[i].opcode || opcode == customs[i].four_byte_opcode)
-			return customs[i].size;
+	for (size_t i = 0; i < ARRAY_LEN(usual); i++)
+		if (opcode == usual[i].opcode || opcode == usual[i].four_byte_opcode)
+			return usual[i].size;
 	return 0;
 }
 
@@ -54,7 +54,7 @@ static uint32_t certain_size(const struct nor_chip *chip, const struct sfdp *sfd
 			     const struct sfdp_region *region)
 {
 	const struct sfdp_basic *basic = &sfdp->basic;
-	uint32_t custom = customary_size(opcode);
+	uint32_t usual = usual_size(opcode);
 
 	for (unsigned i = 0; i < SFDP_ERASE_TYPES; i++) {
 		const struct sfdp_erase_type *type = &basic->erase_types[i];
@@ -64,15 +64,15 @@ static uint32_t certain_size(const struct nor_chip *chip, const struct sfdp *sfd
 			continue;
 
 		bool contradicted =
-			sfdp_rival_erase_type(basic, i, region->erase_types) ||
+			sfdp_conflicting_erase_type(basic, i, region->erase_types) ||
 			(type->opcode == basic->uniform_4k_opcode && type->size != KIB(4));
-		bool patchy =
+		bool not_everywhere =
 			type->size == KIB(4) && !basic->uniform_4k_opcode && !sfdp->map.present;
 		/* Only a region of boot blocks makes a smaller block than usual believable. */
-		bool believable = type->size >= custom || region->size <= custom;
+		bool believable = type->size >= usual || region->size <= usual;
 		bool tiles = region->offset % type->size == 0 && region->size % type->size == 0;
 
-		if (contradicted || patchy || !believable || !tiles || custom == CHIP_WIDE ||
+		if (contradicted || not_everywhere || !believable || !tiles || usual == CHIP_WIDE ||
 		    type->size < MIN_BLOCK_BYTES)
 			return 0;
 		return type->size;
@@ -111,7 +111,7 @@ static bool map_opcode(const struct nor_chip *chip, const struct sfdp *sfdp, uin
 
 	if (!table->present)
 		return map_regions(chip, sfdp, opcode, &whole, 1, map);
-	if (!table->sound)
+	if (!table->valid)
 		return false;
 
 	for (size_t i = 0; i < table->configuration_count; i++) {
@@ -178,7 +178,7 @@ static bool has_uniform_4k(const struct nor_chip *chip, const struct sfdp_basic 
 	for (size_t i = 0; i < SFDP_ERASE_TYPES; i++)
 		if (basic->erase_types[i].opcode == opcode && basic->erase_types[i].size != KIB(4))
 			return false;
-	return opcode && customary_size(opcode) <= KIB(4) && chip->size % KIB(4) == 0 &&
+	return opcode && usual_size(opcode) <= KIB(4) && chip->size % KIB(4) == 0 &&
 	       chip->serial.addressing != NOR_ADDRESS_4_BYTE_OPCODES;
 }
 

@@ -78,7 +78,7 @@ static int32_t protection_bit(uint8_t field, uint64_t chip_size)
 	return field ? (int32_t)(chip_size / MAIN_BLOCK_BYTES) + 1 + distance : 0;
 }
 
-/* False if it names an erase type that the basic table lacks, or an absurd count. */
+/* False if it names an erase type that the basic table lacks, or an impossible count. */
 static bool decode_section(struct sfdp *sfdp, uint32_t dword)
 {
 	const struct sfdp_basic *basic = &sfdp->basic;

@@ -7,7 +7,7 @@
 /* Microchip's table up to its security ID size; the protection map after that is optional. */
 #define SFDP_MICROCHIP_MIN_DWORDS 19
 
-/* The whole DWORDs of one parameter table that are at hand. */
+/* The whole DWORDs of one parameter table that have been read. */
 struct sfdp_table {
 	const uint8_t *bytes;
 	size_t dwords;
@@ -36,7 +36,6 @@ struct nor_read_command sfdp_read_command(uint32_t field);
 
 /* The basic table goes first: the others refer to it. */
 const char *sfdp_decode_basic(struct sfdp *sfdp, struct sfdp_table table);
-void sfdp_decode_sector_map(struct sfdp *sfdp, struct sfdp_table table);
 void sfdp_decode_microchip(struct sfdp *sfdp, struct sfdp_table table);
 /* Warns where the decoded tables contradict themselves or each other. */
 void sfdp_check(struct sfdp *sfdp);
@@ -45,8 +44,8 @@ void sfdp_check(struct sfdp *sfdp);
  * Another erase type that has the opcode of type `index` but a different size, among those in
  * the bit set `types`; or NULL.
  */
-const struct sfdp_erase_type *sfdp_rival_erase_type(const struct sfdp_basic *basic, size_t index,
-						    unsigned types);
+const struct sfdp_erase_type *sfdp_conflicting_erase_type(const struct sfdp_basic *basic,
+							  size_t index, unsigned types);
 
 struct nor_duration sfdp_guess_erase_time(uint32_t size);
 /*

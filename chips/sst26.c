@@ -107,7 +107,7 @@ static const struct nor_chip rows[] = {
 
 	{ WITH_BPR("SST26VF016B", 0x41, MIB(2)), SUPPLY_3V, SLEEPS, ONE_WAY_CONFIRMED,
 	  TWO_SOURCES("first page of Microchip DS20005262D, Linux, flashrom") },
-	/* The 064B's SFDP rules out deep power-down, so its twin is not trusted to have it. */
+	/* The 064B's SFDP rules out deep power-down, so this similar part is not trusted to have it. */
 	{ WITH_BPR("SST26VF032B", 0x42, MIB(4)), SUPPLY_3V,
 	  TWO_SOURCES("Linux, flashrom, NuttX") },
 	{ WITH_BPR("SST26VF064B", 0x43, MIB(8)), SUPPLY_3V, ONE_WAY_CONFIRMED,

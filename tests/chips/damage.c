@@ -36,7 +36,7 @@ static bool gives_row(const struct table *table, enum nor_bus bus)
 
 	free(copy);
 	if (usable)
-		assert_sound_row(&chip);
+		assert_valid_row(&chip);
 	return usable;
 }
 

@@ -168,7 +168,7 @@ static bool is_power_of_two(uint32_t value)
 	return value && !(value & (value - 1));
 }
 
-static bool is_sound_duration(struct nor_duration time)
+static bool is_valid_duration(struct nor_duration time)
 {
 	return time.typical_us && time.typical_us <= time.max_us;
 }
@@ -183,11 +183,11 @@ static uint64_t map_size(const struct nor_block_map *map)
 }
 
 /* Aligned blocks whose sizes are powers of two cannot half overlap. */
-static void assert_sound_eraser(const struct nor_chip *chip, const struct nor_eraser *eraser)
+static void assert_valid_eraser(const struct nor_chip *chip, const struct nor_eraser *eraser)
 {
 	uint32_t offset = 0;
 
-	CHECK(chip->name, eraser->opcode && is_sound_duration(eraser->time));
+	CHECK(chip->name, eraser->opcode && is_valid_duration(eraser->time));
 	CHECK(chip->name, map_size(&eraser->map) == chip->size);
 	for (size_t i = 0; i < nor_map_run_count(&eraser->map); i++) {
 		struct nor_run run = eraser->map.runs[i];
@@ -210,18 +210,18 @@ static bool is_block_edge(const struct nor_chip *chip, uint32_t offset)
 	       (nor_map_block_at(&chip->locks.map, offset, &block) && block.offset == offset);
 }
 
-void assert_sound_row(const struct nor_chip *chip)
+void assert_valid_row(const struct nor_chip *chip)
 {
 	const struct nor_read_command *reads = chip->serial.reads;
 
 	CHECK(chip->name, chip->name[0] && chip->source && chip->size);
 	CHECK(chip->name,
-	      is_power_of_two(chip->page_size) && is_sound_duration(chip->page_program));
+	      is_power_of_two(chip->page_size) && is_valid_duration(chip->page_program));
 	CHECK(chip->name, chip->write_granule && chip->page_size % chip->write_granule == 0);
 	CHECK(chip->name, !chip->read_only_reason == (nor_chip_eraser_count(chip) > 0));
 	for (size_t i = 0; i < nor_chip_eraser_count(chip); i++)
-		assert_sound_eraser(chip, &chip->erasers[i]);
-	CHECK(chip->name, !chip->chip_erase_opcode || is_sound_duration(chip->chip_erase));
+		assert_valid_eraser(chip, &chip->erasers[i]);
+	CHECK(chip->name, !chip->chip_erase_opcode || is_valid_duration(chip->chip_erase));
 	CHECK(chip->name,
 	      !chip->chip_erase_opcode || (!chip->full_size && !chip->read_only_reason));
 	CHECK(chip->name, !chip->full_size || (chip->full_size > chip->size && chip->caveat));
@@ -232,7 +232,7 @@ void assert_sound_row(const struct nor_chip *chip)
 
 	if (chip->bus == NOR_BUS_X16) {
 		CHECK(chip->name, chip->write_granule >= 2 && chip->x16.command_address_mask);
-		CHECK(chip->name, is_sound_duration(chip->x16.word_program));
+		CHECK(chip->name, is_valid_duration(chip->x16.word_program));
 		return;
 	}
 	CHECK(chip->name, reads[NOR_READ_SLOW].opcode || reads[NOR_READ_1_1_1].opcode);

@@ -63,10 +63,10 @@ struct description describe_erasers(const struct nor_chip *chip);
 struct description describe_regions(const struct cfi *cfi);
 
 /* Everything that chip.h promises of a row. */
-void assert_sound_row(const struct nor_chip *chip);
+void assert_valid_row(const struct nor_chip *chip);
 
 /*
  * Decodes every truncation of the table, and `rounds` seeded mutations. Whatever row comes out
- * must be sound.
+ * must be valid.
  */
 void survive_damage(struct table table, enum nor_bus bus, unsigned rounds);

@@ -15,7 +15,7 @@ static struct nor_chip decode(const struct table *table)
 	assert_null(cfi_decode(&cfi, table->bytes, table->length));
 	assert_null(nor_chip_from_cfi(&chip, &unknown_x16_id, table->bytes, table->length,
 				      BOARD_REACH));
-	assert_sound_row(&chip);
+	assert_valid_row(&chip);
 	return chip;
 }
 

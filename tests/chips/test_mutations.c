@@ -51,7 +51,7 @@ static void the_longest_sector_maps_fit(void **state)
 			bytes[at] = fillers[i];
 		assert_null(sfdp_decode(&sfdp, bytes, sizeof(bytes)));
 		assert_int_equal(sfdp.map.detection_count + sfdp.map.configuration_count, 127);
-		assert_false(sfdp.map.sound);
+		assert_false(sfdp.map.valid);
 	}
 }
 

@@ -3,14 +3,14 @@
 
 #include "tests/chips/fixtures.h"
 
-static void every_row_is_sound(void **state)
+static void every_row_is_valid(void **state)
 {
 	(void)state;
 	for (size_t i = 0; i < nor_chip_count(); i++) {
 		const struct nor_chip *chip = nor_chip_at(i);
 		const struct nor_secid_layout *secid = &chip->secid;
 
-		assert_sound_row(chip);
+		assert_valid_row(chip);
 		CHECK(chip->name, nor_chip_by_name(chip->name) == chip);
 		CHECK(chip->name, !chip->read_only_reason && chip->chip_erase_opcode);
 		CHECK(chip->name, chip->confidence != NOR_FROM_TABLES);
@@ -200,7 +200,7 @@ static void appending_joins_like_runs_until_the_map_is_full(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(every_row_is_sound),
+		cmocka_unit_test(every_row_is_valid),
 		cmocka_unit_test(only_the_sst26wf016b_and_ba_share_an_id),
 		cmocka_unit_test(twelve_rows_come_from_their_own_datasheets),
 		cmocka_unit_test(each_generation_has_its_own_erase_commands),

@@ -138,7 +138,7 @@ static void sfdp_dumps_decode_and_give_safe_rows(void **state)
 
 		assert_null(
 			nor_chip_from_sfdp(&chip, &unknown_serial_id, table.bytes, table.length));
-		assert_sound_row(&chip);
+		assert_valid_row(&chip);
 		assert_string_equal(describe_erasers(&chip).text, sample->erasers);
 	}
 }
@@ -177,7 +177,7 @@ static void cfi_dumps_decode_and_give_safe_rows(void **state)
 
 		assert_null(nor_chip_from_cfi(&chip, &unknown_x16_id, table.bytes, table.length,
 					      BOARD_REACH));
-		assert_sound_row(&chip);
+		assert_valid_row(&chip);
 		assert_string_equal(describe_erasers(&chip).text, sample->erasers);
 	}
 }

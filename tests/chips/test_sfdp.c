@@ -134,7 +134,7 @@ static void detection_commands_and_configurations_are_listed(void **state)
 	(void)state;
 	sfdp_fixture_add(&table, MAP_ID, 0, map, ARRAY_LEN(map));
 	decode(&table);
-	assert_true(sfdp.map.sound);
+	assert_true(sfdp.map.valid);
 	assert_int_equal(sfdp.map.detection_count, 2);
 	assert_int_equal(sfdp.map.detections[0].address_bytes, SFDP_VARIABLE);
 	assert_int_equal(sfdp.map.detections[0].dummy_cycles, SFDP_VARIABLE);
@@ -195,7 +195,7 @@ static void microchips_table_gives_the_protection_map(void **state)
 	assert_int_equal(vendor->wake_max_us, 10);
 }
 
-static void a_table_is_held_against_a_row(void **state)
+static void a_table_is_compared_with_a_row(void **state)
 {
 	static const struct {
 		const char *part, *warning;
@@ -248,7 +248,7 @@ int main(void)
 		cmocka_unit_test(detection_commands_and_configurations_are_listed),
 		cmocka_unit_test(a_faulty_sector_map_gets_a_warning),
 		cmocka_unit_test(microchips_table_gives_the_protection_map),
-		cmocka_unit_test(a_table_is_held_against_a_row),
+		cmocka_unit_test(a_table_is_compared_with_a_row),
 		cmocka_unit_test(the_extent_grows_until_it_holds_every_table),
 	};
 

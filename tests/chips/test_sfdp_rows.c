@@ -12,7 +12,7 @@ static struct nor_chip row_of(const struct table *table)
 	struct nor_chip chip;
 
 	assert_null(nor_chip_from_sfdp(&chip, &unknown_serial_id, table->bytes, table->length));
-	assert_sound_row(&chip);
+	assert_valid_row(&chip);
 	return chip;
 }
 
