@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "tests/core/parallel/support.h"
+#include "tests/core/parallel/x16_steps.h"
 
 #define SST39 "SST39VF1601"
 #define SST38 "SST38VF6401B"

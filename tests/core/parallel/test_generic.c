@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "chips/tables.h"
-#include "tests/core/parallel/support.h"
+#include "tests/core/parallel/x16_steps.h"
 
 #define AMD "generic-amd"
 #define INTEL "generic-intel"
@@ -36,7 +36,7 @@ static void each_kind_is_identified_erased_and_programmed(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_LEN(cases) * 2 * WIRING_COUNT; i++) {
-		const struct wiring *wiring = &wirings[i / 2 % WIRING_COUNT];
+		const struct x16_setup *wiring = &wirings[i / 2 % WIRING_COUNT];
 		size_t row = i / 2 / WIRING_COUNT;
 		uint32_t last = MIB(4) - KIB(8);
 		struct rig rig;

@@ -1,7 +1,7 @@
 #include <string.h>
 
 #include "chips/tables.h"
-#include "tests/core/parallel/support.h"
+#include "tests/core/parallel/x16_steps.h"
 
 static void assert_untouched(struct rig *rig)
 {
@@ -96,7 +96,7 @@ static void an_empty_socket_is_no_chip(void **state)
 	}
 }
 
-static void data_is_not_taken_for_the_id_of_a_stranger(void **state)
+static void data_is_not_taken_for_the_id_of_an_unknown_part(void **state)
 {
 	struct rig rig;
 
@@ -113,7 +113,7 @@ static void the_wrong_board_is_no_chip_and_writes_nothing(void **state)
 {
 	static const struct {
 		const char *chip;
-		struct wiring wiring;
+		struct x16_setup wiring;
 		enum adapter_board claimed;
 	} cases[] = {
 		{ "SST26VF016B", { "ft232h", "spi" }, ADAPTER_BOARD_SHIFT },
@@ -215,7 +215,7 @@ int main(void)
 		cmocka_unit_test(array_data_are_never_taken_for_an_id),
 		cmocka_unit_test(a_chip_of_zeros_is_identified),
 		cmocka_unit_test(an_empty_socket_is_no_chip),
-		cmocka_unit_test(data_is_not_taken_for_the_id_of_a_stranger),
+		cmocka_unit_test(data_is_not_taken_for_the_id_of_an_unknown_part),
 		cmocka_unit_test(the_wrong_board_is_no_chip_and_writes_nothing),
 		cmocka_unit_test(serial_io_modes_are_refused),
 		cmocka_unit_test(the_table_is_read_by_each_familys_entry),

@@ -1,7 +1,7 @@
 #include <string.h>
 
 #include "core/device/raw.h"
-#include "tests/core/parallel/support.h"
+#include "tests/core/parallel/x16_steps.h"
 
 static void bad_steps_are_named_and_nothing_is_sent(void **state)
 {

@@ -1,8 +1,8 @@
-/* A chain is cut after each of its steps, as a kill would cut it, and the chip is opened. */
+/* A chain is interrupted after each of its steps, as by a kill, and the chip is opened. */
 #include <stdio.h>
 #include <string.h>
 
-#include "tests/core/parallel/support.h"
+#include "tests/core/parallel/x16_steps.h"
 
 #define SST39 "SST39VF1601"
 #define SST38 "SST38VF6401B"

@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "tests/core/parallel/support.h"
+#include "tests/core/parallel/x16_steps.h"
 
 struct variant {
 	const char *chip;

@@ -1,11 +1,11 @@
-/* A sound simulator passes the self-test, which changes only what it says. */
+/* A simulator without faults passes the self-test, which changes only what it says. */
 #include <string.h>
 
 #include "core/device/lock_access.h"
 #include "core/protect/change.h"
-#include "tests/core/selftest/support.h"
+#include "tests/core/selftest/selftest_steps.h"
 
-static const struct setup families[] = {
+static const struct selftest_setup families[] = {
 	{ "SST26WF016B", "ft232h", NULL, NULL },
 	{ "SST26WF016BA", "ft4222h", NULL, NULL },
 	{ "SST26VF020A", "tigard", NULL, NULL },
@@ -85,7 +85,7 @@ static void every_part_passes_when_blank(void **state)
 
 		if (!is_sampled(&seed, 4))
 			continue;
-		setup_build(&rig, (struct setup){ .chip = nor_chip_at(i)->name });
+		setup_build(&rig, (struct selftest_setup){ .chip = nor_chip_at(i)->name });
 		assert_ok(run_selftest(&rig, true, &findings), &rig.error);
 		assert_int_equal(findings.faults.count, 0);
 		assert_true(bytes_all_equal(rig_array(&rig), rig_size(&rig), 0xff));
@@ -107,16 +107,16 @@ static void locks_that_cannot_be_lifted_are_worked_around(void **state)
 	struct rig rig;
 
 	(void)state;
-	setup_build(&rig, (struct setup){ .chip = "SST26WF040B" });
+	setup_build(&rig, (struct selftest_setup){ .chip = "SST26WF040B" });
 	change_locks(&rig, (struct nor_lock_request){ .range = { KIB(64), KIB(64) } }, true);
 	assert_int_equal(assert_passes(&rig, true), 1);
-	mend(&rig);
+	clear_faults(&rig);
 	change_locks(&rig, (struct nor_lock_request){ .range = { 0, KIB(8) }, .lock = true }, true);
 	assert_int_equal(assert_passes(&rig, true), 0);
 	assert_non_null(strstr(rig.warnings, "not written to: every sector is locked"));
 	rig_finish(&rig);
 
-	setup_build(&rig, (struct setup){ .chip = "SST38VF6401B" });
+	setup_build(&rig, (struct selftest_setup){ .chip = "SST38VF6401B" });
 	change_locks(&rig,
 		     (struct nor_lock_request){
 			     .range = { MIB(2), MIB(1) }, .lock = true, .nonvolatile = true },
@@ -133,7 +133,7 @@ static void mirrored_contents_are_only_a_warning(void **state)
 	struct rig rig;
 
 	(void)state;
-	setup_build(&rig, (struct setup){ .chip = "SST39VF200A" });
+	setup_build(&rig, (struct selftest_setup){ .chip = "SST39VF200A" });
 	fill_with_data(&rig);
 	memcpy(rig_array(&rig) + KIB(128), rig_array(&rig), KIB(128));
 	assert_ok(run_selftest(&rig, false, &findings), &rig.error);
@@ -150,7 +150,7 @@ static void a_worn_cell_is_not_taken_for_a_line(void **state)
 	struct rig rig;
 
 	(void)state;
-	setup_build(&rig, (struct setup){ .chip = "SST39VF1601" });
+	setup_build(&rig, (struct selftest_setup){ .chip = "SST39VF1601" });
 	rig_set(&rig, "worn", "0x155540:3:1");
 	assert_false(run_selftest(&rig, true, &findings));
 	assert_int_equal(rig.error.kind, NOR_ERR_MISMATCH);

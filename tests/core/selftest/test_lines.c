@@ -1,13 +1,13 @@
 /* The self-test names each faulty line, or says truly which it may be. */
 #include <string.h>
 
-#include "tests/core/selftest/support.h"
+#include "tests/core/selftest/selftest_steps.h"
 
 #define A(number) (LINE_A0 + (number))
 #define SIO(number) (LINE_SIO0 + (number))
 
-static const struct setup sst39_shift = { "SST39VF1601", "ft232h", "shift", NULL };
-static const struct setup sst38_shift = { "SST38VF6401B", "ft232h", "shift", NULL };
+static const struct selftest_setup sst39_shift = { "SST39VF1601", "ft232h", "shift", NULL };
+static const struct selftest_setup sst38_shift = { "SST38VF6401B", "ft232h", "shift", NULL };
 
 static unsigned end_of_lines(struct rig *rig)
 {
@@ -19,7 +19,7 @@ static enum naming try_fault(struct rig *rig, const char *key, unsigned line, un
 {
 	struct nor_findings findings;
 
-	mend(rig);
+	clear_faults(rig);
 
 	struct line_fault fault = arm_fault(rig, key, line, other);
 	bool passed = run_selftest(rig, destructive, &findings);
@@ -45,8 +45,8 @@ static void the_expanders_name_every_stuck_line_by_themselves(void **state)
 	for (unsigned level = 0; level < 2; level++) {
 		struct rig rig;
 
-		setup_build(&rig,
-			    (struct setup){ "SST39VF200A", adapters[level], "mcp23s17", NULL });
+		setup_build(&rig, (struct selftest_setup){ "SST39VF200A", adapters[level],
+							   "mcp23s17", NULL });
 		for (unsigned line = 0; line < LINE_SIO0; line++)
 			expect(&rig, "stuck", line, level, false, NAMED);
 		assert_int_equal(sim_counters(rig.sim)->array_bytes_read, 0);
@@ -56,7 +56,7 @@ static void the_expanders_name_every_stuck_line_by_themselves(void **state)
 
 static void every_stuck_line_of_the_shift_board_is_named_by_a_chip_with_data(void **state)
 {
-	const struct setup setups[] = { sst39_shift, sst38_shift };
+	const struct selftest_setup setups[] = { sst39_shift, sst38_shift };
 	uint64_t seed = 1;
 
 	(void)state;
@@ -83,7 +83,7 @@ static bool silences_chip(bool takes_lone_98h, unsigned address_line, unsigned l
 
 static void a_blank_chip_names_every_stuck_line_that_leaves_it_a_command(void **state)
 {
-	const struct setup setups[] = { sst39_shift, sst38_shift };
+	const struct selftest_setup setups[] = { sst39_shift, sst38_shift };
 	uint64_t seed = 2;
 
 	(void)state;
@@ -127,7 +127,7 @@ static void the_plain_test_finds_what_it_can_and_changes_nothing(void **state)
 	rig_finish(&rig);
 }
 
-static void contents_that_repeat_do_not_put_the_blame_on_a_sound_line(void **state)
+static void contents_that_repeat_do_not_put_the_blame_on_a_good_line(void **state)
 {
 	struct rig rig;
 
@@ -155,7 +155,8 @@ static void a_little_data_is_enough(void **state)
 
 static void every_short_is_named(void **state)
 {
-	const struct setup setups[] = { sst39_shift, { "SST39VF200A", NULL, "mcp23s17", NULL } };
+	const struct selftest_setup setups[] = { sst39_shift,
+						 { "SST39VF200A", NULL, "mcp23s17", NULL } };
 	uint64_t seed = 4;
 
 	(void)state;
@@ -215,7 +216,7 @@ static void parts_known_only_by_their_tables_name_lines_too(void **state)
 	for (size_t i = 0; i < ARRAY_LEN(chips); i++) {
 		struct rig rig;
 
-		setup_build(&rig, (struct setup){ chips[i], NULL, "shift", "size=1M" });
+		setup_build(&rig, (struct selftest_setup){ chips[i], NULL, "shift", "size=1M" });
 		expect(&rig, "stuck", A(2), 1, true, NAMED);
 		expect(&rig, "stuck", A(8), 0, true, NAMED);
 		expect(&rig, "stuck", A(17), 1, true, NAMED);
@@ -227,7 +228,7 @@ static void serial_lines_are_named_or_suspected(void **state)
 {
 	static const char *const keys[] = { "stuck", "short", "swap" };
 	static const struct {
-		struct setup setup;
+		struct selftest_setup setup;
 		unsigned named[ARRAY_LEN(keys)];
 	} cases[] = {
 		{ { "SST26WF040B", "ft232h", NULL, NULL }, { 6, 6, 4 } },
@@ -262,7 +263,7 @@ int main(void)
 		cmocka_unit_test(every_stuck_line_of_the_shift_board_is_named_by_a_chip_with_data),
 		cmocka_unit_test(a_blank_chip_names_every_stuck_line_that_leaves_it_a_command),
 		cmocka_unit_test(the_plain_test_finds_what_it_can_and_changes_nothing),
-		cmocka_unit_test(contents_that_repeat_do_not_put_the_blame_on_a_sound_line),
+		cmocka_unit_test(contents_that_repeat_do_not_put_the_blame_on_a_good_line),
 		cmocka_unit_test(a_little_data_is_enough),
 		cmocka_unit_test(every_short_is_named),
 		cmocka_unit_test(every_swap_that_the_chip_can_show_is_named),

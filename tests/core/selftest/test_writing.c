@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "core/engine/write.h"
-#include "tests/core/selftest/support.h"
+#include "tests/core/selftest/selftest_steps.h"
 
 #define PIECE_BYTES 64
 
@@ -38,7 +38,7 @@ static bool try_write(struct rig *rig, const uint8_t *old, uint32_t offset, uint
 			fail_msg("%s: a write at %#x changed other bytes", rig->device.chip.name,
 				 offset);
 	}
-	mend(rig);
+	clear_faults(rig);
 	if (!done)
 		memcpy(rig_array(rig), old, rig_size(rig));
 	nor_write_result_free(&result);
@@ -47,7 +47,7 @@ static bool try_write(struct rig *rig, const uint8_t *old, uint32_t offset, uint
 }
 
 /* A faulty line makes the programmer break the chip's rules, so violations are expected here. */
-static void sweep(struct setup setup, bool with_data, uint32_t share)
+static void sweep(struct selftest_setup setup, bool with_data, uint32_t share)
 {
 	uint64_t seed = 1;
 	struct rig rig;
@@ -84,12 +84,12 @@ static void sweep(struct setup setup, bool with_data, uint32_t share)
 static void no_faulty_line_gives_a_false_success(void **state)
 {
 	(void)state;
-	sweep((struct setup){ "SST39VF400A", NULL, "shift", NULL }, true, 1);
-	sweep((struct setup){ "SST39VF400A", NULL, "mcp23s17", NULL }, false, 3);
-	sweep((struct setup){ "SST38VF6401B", NULL, "shift", NULL }, false, 6);
-	sweep((struct setup){ "generic-intel", NULL, "shift", "size=512K" }, false, 4);
-	sweep((struct setup){ "SST26WF040B", "ft4222h", NULL, NULL }, true, 1);
-	sweep((struct setup){ "generic-spi", "ft4222h", NULL, "size=256K" }, false, 1);
+	sweep((struct selftest_setup){ "SST39VF400A", NULL, "shift", NULL }, true, 1);
+	sweep((struct selftest_setup){ "SST39VF400A", NULL, "mcp23s17", NULL }, false, 3);
+	sweep((struct selftest_setup){ "SST38VF6401B", NULL, "shift", NULL }, false, 6);
+	sweep((struct selftest_setup){ "generic-intel", NULL, "shift", "size=512K" }, false, 4);
+	sweep((struct selftest_setup){ "SST26WF040B", "ft4222h", NULL, NULL }, true, 1);
+	sweep((struct selftest_setup){ "generic-spi", "ft4222h", NULL, "size=256K" }, false, 1);
 }
 
 static void an_image_that_repeats_does_not_hide_a_dead_line(void **state)
@@ -97,7 +97,7 @@ static void an_image_that_repeats_does_not_hide_a_dead_line(void **state)
 	struct rig rig;
 
 	(void)state;
-	setup_build(&rig, (struct setup){ .chip = "SST39VF400A" });
+	setup_build(&rig, (struct selftest_setup){ .chip = "SST39VF400A" });
 
 	uint8_t *old = memcpy(test_malloc(rig_size(&rig)), rig_array(&rig), rig_size(&rig));
 
@@ -116,7 +116,7 @@ static void a_short_that_spoils_only_kept_bytes_is_noticed(void **state)
 	struct rig rig;
 
 	(void)state;
-	setup_build(&rig, (struct setup){ .chip = "SST39VF400A" });
+	setup_build(&rig, (struct selftest_setup){ .chip = "SST39VF400A" });
 	fill_with_data(&rig);
 
 	uint8_t *old = memcpy(test_malloc(rig_size(&rig)), rig_array(&rig), rig_size(&rig));

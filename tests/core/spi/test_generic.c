@@ -1,7 +1,7 @@
 /* Parts that are known only by their SFDP. */
 #include <stdio.h>
 
-#include "tests/core/spi/steps.h"
+#include "tests/core/spi/spi_steps.h"
 
 #define LENGTH KIB(1)
 

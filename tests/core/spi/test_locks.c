@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "tests/core/spi/steps.h"
+#include "tests/core/spi/spi_steps.h"
 
 #define POWER_UP_BPR "5555ffffffff"
 #define BLOCK 7
@@ -161,7 +161,7 @@ static void lock_down_lasts_until_power_off(void **state)
 	rig_finish(&rig);
 }
 
-static void lock_for_good(struct rig *rig)
+static void lock_permanently(struct rig *rig)
 {
 	struct nor_locks locks = read_locks(rig);
 
@@ -171,14 +171,14 @@ static void lock_for_good(struct rig *rig)
 	nor_locks_free(&locks);
 }
 
-static void only_the_block_asked_for_is_locked_for_good(void **state)
+static void only_the_block_asked_for_is_locked_permanently(void **state)
 {
 	struct rig rig;
 
 	(void)state;
 	for (size_t a = 0; a < ADAPTER_COUNT; a++) {
 		open_part(&rig, PART, adapter_names[a]);
-		lock_for_good(&rig);
+		lock_permanently(&rig);
 		power_cycle(&rig);
 		rig_open(&rig);
 
@@ -211,7 +211,7 @@ static void wp_holds_the_locks_on_every_adapter(void **state)
 	(void)state;
 	for (size_t a = 0; a < ADAPTER_COUNT; a++) {
 		open_part(&rig, PART, adapter_names[a]);
-		lock_for_good(&rig);
+		lock_permanently(&rig);
 		assert_ok(driver_of(&rig)->enable_wp_pin(&rig.device, true, &rig.error),
 			  &rig.error);
 		power_cycle(&rig);
@@ -303,7 +303,7 @@ int main(void)
 		cmocka_unit_test(volatile_locks_last_until_power_off),
 		cmocka_unit_test(a_read_lock_hides_its_block),
 		cmocka_unit_test(lock_down_lasts_until_power_off),
-		cmocka_unit_test(only_the_block_asked_for_is_locked_for_good),
+		cmocka_unit_test(only_the_block_asked_for_is_locked_permanently),
 		cmocka_unit_test(wp_holds_the_locks_on_every_adapter),
 		cmocka_unit_test(our_own_ioc_is_neither_reported_nor_left),
 		cmocka_unit_test(the_security_id_is_programmed_and_locked),

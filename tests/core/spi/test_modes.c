@@ -1,5 +1,5 @@
 /* I/O modes: each carries data on its own lanes, is proved first, and is put back. */
-#include "tests/core/spi/steps.h"
+#include "tests/core/spi/spi_steps.h"
 
 #define OFFSET 0x10f83
 #define LENGTH 700

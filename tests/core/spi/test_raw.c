@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "core/device/raw.h"
-#include "tests/core/spi/steps.h"
+#include "tests/core/spi/spi_steps.h"
 
 static void build_counting(struct rig *rig, const char *adapter)
 {

@@ -1,7 +1,7 @@
 /* Opening a chip that was left in any state, and a socket with none. */
 #include <string.h>
 
-#include "tests/core/spi/steps.h"
+#include "tests/core/spi/spi_steps.h"
 
 #define SECTOR KIB(4)
 #define UNLOCK "06 98 "

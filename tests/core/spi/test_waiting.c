@@ -1,7 +1,7 @@
 /* Waiting for writes: what it costs in simulated time, and how it ends when the chip does not. */
 #include <string.h>
 
-#include "tests/core/spi/steps.h"
+#include "tests/core/spi/spi_steps.h"
 
 #define PAGE 256
 #define PAGES 16

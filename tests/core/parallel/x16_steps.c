@@ -1,4 +1,4 @@
-#include "tests/core/parallel/support.h"
+#include "tests/core/parallel/x16_steps.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -7,13 +7,13 @@
 #define MAX_CHAIN_LENGTH 1024
 #define MAX_STEPS 128
 
-const struct wiring wirings[WIRING_COUNT] = {
+const struct x16_setup wirings[WIRING_COUNT] = {
 	{ "ft232h", "shift" },
 	{ "ft232h", "mcp23s17" },
 	{ "ft4222h", "mcp23s17" },
 };
 
-void build_on(struct rig *rig, const char *chip, const struct wiring *wiring)
+void build_on(struct rig *rig, const char *chip, const struct x16_setup *wiring)
 {
 	rig_build(rig, (struct sim_recipe){
 			       .chip = chip, .adapter = wiring->adapter, .board = wiring->board });

@@ -1,4 +1,4 @@
-#include "tests/core/spi/steps.h"
+#include "tests/core/spi/spi_steps.h"
 #include "core/device/raw.h"
 
 #include <stdio.h>

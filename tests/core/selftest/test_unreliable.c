@@ -1,16 +1,16 @@
-/* A noisy link, a slipping clip and a chip that stays busy never pass for success. */
+/* Noisy wiring, a slipping clip and a chip that stays busy never pass for success. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "core/engine/read.h"
 #include "core/engine/write.h"
-#include "tests/core/selftest/support.h"
+#include "tests/core/selftest/selftest_steps.h"
 
 #define OFFSET KIB(68)
 #define LENGTH 96
 
-static const struct setup setups[] = {
+static const struct selftest_setup setups[] = {
 	{ "SST26WF040B", "ft232h", NULL, NULL },
 	{ "SST26WF040B", "ft4222h", NULL, NULL },
 	{ "SST39VF200A", "ft232h", "shift", NULL },
@@ -81,7 +81,7 @@ static void slip_at(struct rig *rig, uint64_t transfer)
 {
 	char text[24];
 
-	mend(rig);
+	clear_faults(rig);
 	snprintf(text, sizeof(text), "%" PRIu64, transfer);
 	rig_set(rig, "slip-at", text);
 }
@@ -146,7 +146,7 @@ static void a_clip_that_slips_in_a_self_test_is_blamed_on_no_line(void **state)
 	}
 }
 
-static void the_fastest_sound_clock_is_found_and_told(void **state)
+static void the_fastest_reliable_clock_is_found_and_told(void **state)
 {
 	static const struct {
 		const char *limit;
@@ -177,7 +177,7 @@ static void the_shift_board_programs_at_every_slow_clock(void **state)
 		struct nor_findings findings;
 		struct rig rig;
 
-		setup_build(&rig, (struct setup){ chips[i], NULL, "shift", NULL });
+		setup_build(&rig, (struct selftest_setup){ chips[i], NULL, "shift", NULL });
 		for (uint32_t hz = KHZ(400); hz < MHZ(5); hz += hz / 3) {
 			rig.options.clock_hz = hz;
 			assert_ok(run_selftest(&rig, true, &findings), &rig.error);
@@ -186,7 +186,7 @@ static void the_shift_board_programs_at_every_slow_clock(void **state)
 	}
 }
 
-static void an_unsound_clock_that_is_insisted_on_is_refused(void **state)
+static void an_unreliable_clock_that_is_named_is_refused(void **state)
 {
 	uint64_t seed = 3;
 
@@ -254,7 +254,7 @@ static void a_chip_that_stays_busy_is_given_up_on_once(void **state)
 
 static void an_array_of_zeros_opens_at_once(void **state)
 {
-	static const struct setup zeroed[] = {
+	static const struct selftest_setup zeroed[] = {
 		{ "SST39VF200A", NULL, "shift", NULL },
 		{ "SST38VF6401B", NULL, "mcp23s17", NULL },
 		{ "generic-intel", NULL, "shift", "size=256K" },
@@ -280,8 +280,8 @@ static void a_busy_intel_part_is_not_taken_for_zeros_without_its_ready_pin(void 
 	struct rig rig;
 
 	(void)state;
-	setup_build(&rig,
-		    (struct setup){ "generic-intel", NULL, NULL, "size=1M,locking=nonvolatile" });
+	setup_build(&rig, (struct selftest_setup){ "generic-intel", NULL, NULL,
+						   "size=1M,locking=nonvolatile" });
 	rig_set(&rig, "ready-wired", "no");
 	fill_with_data(&rig);
 	rig_open_adapter(&rig);
@@ -299,9 +299,9 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_clip_that_slips_at_any_transfer_is_never_a_wrong_success),
 		cmocka_unit_test(a_clip_that_slips_in_a_self_test_is_blamed_on_no_line),
-		cmocka_unit_test(the_fastest_sound_clock_is_found_and_told),
+		cmocka_unit_test(the_fastest_reliable_clock_is_found_and_told),
 		cmocka_unit_test(the_shift_board_programs_at_every_slow_clock),
-		cmocka_unit_test(an_unsound_clock_that_is_insisted_on_is_refused),
+		cmocka_unit_test(an_unreliable_clock_that_is_named_is_refused),
 		cmocka_unit_test(noise_at_every_clock_is_blamed_on_no_line),
 		cmocka_unit_test(a_chip_that_stays_busy_is_given_up_on_once),
 		cmocka_unit_test(an_array_of_zeros_opens_at_once),

@@ -10,20 +10,20 @@
 #define ERASE_SETUP COMMAND("80") UNLOCK
 #define LEAVE_MODE "0=90 0=0 "
 
-struct wiring {
+struct x16_setup {
 	const char *adapter;
 	const char *board;
 };
 
 #define WIRING_COUNT 3
-extern const struct wiring wirings[WIRING_COUNT];
+extern const struct x16_setup wirings[WIRING_COUNT];
 
 /* A blank chip on the shift board. */
 void build(struct rig *rig, const char *chip);
-void build_on(struct rig *rig, const char *chip, const struct wiring *wiring);
+void build_on(struct rig *rig, const char *chip, const struct x16_setup *wiring);
 void fill_random(struct rig *rig, uint32_t offset, uint32_t length);
 
-/* Steps are parted by spaces. A NULL adapter only checks them. */
+/* Steps are separated by spaces. A NULL adapter only checks them. */
 bool try_chain(struct adapter *adapter, const char *chain, struct nor_raw_result *result,
 	       struct nor_error *error);
 /* Runs a chain on the rig's adapter, and returns the last word that it read, or 0. */

@@ -1,4 +1,4 @@
-#include "tests/core/selftest/support.h"
+#include "tests/core/selftest/selftest_steps.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,7 +9,7 @@ bool is_sampled(uint64_t *seed, uint32_t share)
 	return test_is_thorough() || random_below(seed, share) == 0;
 }
 
-void setup_build(struct rig *rig, struct setup setup)
+void setup_build(struct rig *rig, struct selftest_setup setup)
 {
 	rig_build(rig, (struct sim_recipe){ .chip = setup.chip,
 					    .adapter = setup.adapter,
@@ -41,7 +41,7 @@ struct line_fault arm_fault(struct rig *rig, const char *key, unsigned line, uns
 				    LINE_BIT(line) | LINE_BIT(other) };
 }
 
-void mend(struct rig *rig)
+void clear_faults(struct rig *rig)
 {
 	static unsigned mended;
 
