@@ -8,21 +8,6 @@
 #include "core/image/save.h"
 #include "core/text/input.h"
 
-/* With no chip to measure it by, a raw file as large as some chip that has the region is a dump. */
-static uint64_t presumed_chip_size(const struct nor_composition *files)
-{
-	const struct nor_compose_options *how = &files->options;
-
-	for (size_t i = 0; how->is_region && i < files->source_count; i++) {
-		uint64_t size = files->sources[i].size;
-
-		if (files->sources[i].format == NOR_FORMAT_BIN && (size & (size - 1)) == 0 &&
-		    size > how->length && size - how->length >= how->offset)
-			return size;
-	}
-	return NOR_ANY_CHIP_SIZE;
-}
-
 static const char *common_format(const struct nor_composition *files)
 {
 	for (size_t i = 1; i < files->source_count; i++)
@@ -132,8 +117,8 @@ static bool use_files(const struct cli_call *call, const struct nor_composition 
 {
 	const char *output = cli_text(call->options, CLI_OUTPUT);
 	struct nor_file_warnings warnings = { 0 };
-	const struct nor_image *image =
-		nor_composition_fit(files, presumed_chip_size(files), &warnings, error);
+	const struct nor_image *image = nor_composition_fit(
+		files, nor_composition_presumed_chip_size(files), &warnings, error);
 
 	cli_warn_of_files(call->report, &warnings);
 	if (!image)

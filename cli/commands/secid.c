@@ -85,15 +85,6 @@ static bool prepare_read(struct cli_call *call, struct nor_error *error)
 				    error);
 }
 
-static bool check_within(const struct cli_range *range, uint16_t user_size, struct nor_error *error)
-{
-	return (range->offset < user_size && range->length <= user_size - range->offset) ||
-	       nor_fail(error, NOR_ERR_USAGE,
-			"correct --offset, --length or the region; the area starts at 0",
-			"the range is not within the %u bytes of the security ID's user area",
-			user_size);
-}
-
 static bool run_read(const struct cli_call *call, struct nor_error *error)
 {
 	const struct nor_path path = cli_call_path(call, call->arguments[0]);
@@ -102,7 +93,8 @@ static bool run_read(const struct cli_call *call, struct nor_error *error)
 	struct nor_secid secid;
 
 	if (!cli_format_parse(call->options, &options.format, error) ||
-	    !read_secid(call, &secid, error) || !check_within(range, secid.user_size, error))
+	    !read_secid(call, &secid, error) ||
+	    !nor_secid_check_range(range->offset, range->length, secid.user_size, error))
 		return false;
 	if (cli_given(call->options, CLI_SWAP))
 		bytes_swap_pairs(secid.user, secid.user_size);
@@ -136,10 +128,9 @@ static bool check_write(const struct cli_call *call, const struct nor_chip *chip
 {
 	const struct cli_images *images = call->prepared;
 	const struct nor_compose_options *asked = &images->composition.options;
-	const struct cli_range range = { .offset = asked->offset, .length = asked->length };
 
 	return check_present(call, chip, error) &&
-	       check_within(&range, chip->secid.user_size, error) &&
+	       nor_secid_check_range(asked->offset, asked->length, chip->secid.user_size, error) &&
 	       fit(call, chip->secid.user_size, NULL, error) &&
 	       cli_check_stamps(call, chip->secid.user_size, "the security ID's user area", error);
 }

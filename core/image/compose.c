@@ -235,6 +235,20 @@ const struct nor_image *nor_composition_fit(const struct nor_composition *compos
 	return &arrangement->image;
 }
 
+uint64_t nor_composition_presumed_chip_size(const struct nor_composition *files)
+{
+	const struct nor_compose_options *how = &files->options;
+
+	for (size_t i = 0; how->is_region && i < files->source_count; i++) {
+		uint64_t size = files->sources[i].size;
+
+		if (files->sources[i].format == NOR_FORMAT_BIN && (size & (size - 1)) == 0 &&
+		    size > how->length && size - how->length >= how->offset)
+			return size;
+	}
+	return NOR_ANY_CHIP_SIZE;
+}
+
 void nor_composition_free(struct nor_composition *composition)
 {
 	for (size_t i = 0; i < composition->source_count; i++)

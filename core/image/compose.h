@@ -56,6 +56,8 @@ bool nor_compose(const char *const *arguments, size_t count,
 
 /* A chip size that every image fits, for looking at files with no chip at hand. */
 #define NOR_ANY_CHIP_SIZE ((uint64_t)INT64_MAX)
+/* With no chip to measure it by, a raw file as large as some chip that has the region is a dump. */
+uint64_t nor_composition_presumed_chip_size(const struct nor_composition *files);
 
 /*
  * The image for a chip of this size, never empty, or NULL. It belongs to the composition. This

@@ -30,6 +30,16 @@ bool nor_secid_check_fit(const struct nor_image *image, uint16_t user_size, stru
 			user_size);
 }
 
+bool nor_secid_check_range(uint64_t offset, uint64_t length, uint16_t user_size,
+			   struct nor_error *error)
+{
+	return (offset < user_size && length <= user_size - offset) ||
+	       nor_fail(error, NOR_ERR_USAGE,
+			"correct --offset, --length or the region; the area starts at 0",
+			"the range is not within the %u bytes of the security ID's user area",
+			user_size);
+}
+
 bool nor_secid_read(struct nor_device *device, struct nor_secid *secid, struct nor_error *error)
 {
 	const struct nor_secid_driver *driver = nor_secid_driver_of(device);

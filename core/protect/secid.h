@@ -18,6 +18,8 @@ bool nor_secid_check(const struct nor_chip *chip, bool one_way, struct nor_error
 bool nor_secid_check_lockable(const struct nor_chip *chip, struct nor_error *error);
 bool nor_secid_check_fit(const struct nor_image *image, uint16_t user_size,
 			 struct nor_error *error);
+bool nor_secid_check_range(uint64_t offset, uint64_t length, uint16_t user_size,
+			   struct nor_error *error);
 
 bool nor_secid_read(struct nor_device *device, struct nor_secid *secid, struct nor_error *error);
 
