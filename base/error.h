@@ -24,22 +24,49 @@ enum nor_error_kind {
 	NOR_ERR_INTERRUPTED = 8,
 };
 
-/* Causes that a caller may need to tell from others of their kind. Each has its usual advice. */
+/* What a script can tell errors apart by; docs/commands.md says what each means. */
 enum nor_reason {
 	NOR_REASON_NONE,
-	NOR_REASON_BAD_CHOICE, /* a malformed -a or -b, or something this adapter cannot do */
+	NOR_REASON_DIFFERS,
+	NOR_REASON_NOT_BLANK,
+	NOR_REASON_WRITE_IGNORED,
+	NOR_REASON_OTHER_BYTES_CHANGED,
+	NOR_REASON_BAD_USAGE,
+	NOR_REASON_BAD_CHOICE,
+	NOR_REASON_SIM_SETTING,
+	NOR_REASON_UNSUPPORTED,
+	NOR_REASON_BAD_FILE,
+	NOR_REASON_FILE_ACCESS,
+	NOR_REASON_WRONG_SHA256,
+	NOR_REASON_RESCUE_FILE,
+	NOR_REASON_USED_UP,
+	NOR_REASON_SIM_FILE,
 	NOR_REASON_NO_ADAPTER,
-	NOR_REASON_MANY_ADAPTERS, /* several match; the message lists them */
-	NOR_REASON_DENIED,	  /* the message holds the udev rule that would allow it */
+	NOR_REASON_MANY_ADAPTERS,
+	NOR_REASON_DENIED,
 	NOR_REASON_BUSY,
 	NOR_REASON_UNPLUGGED,
 	NOR_REASON_USB_TIMEOUT,
-	NOR_REASON_BAD_REPLY, /* the adapter answered, but wrongly */
-	NOR_REASON_NO_BOARD,  /* the expander board asked for does not answer */
+	NOR_REASON_BAD_REPLY,
+	NOR_REASON_SIM_BUSY,
+	NOR_REASON_NO_BOARD,
+	NOR_REASON_NO_CHIP,
+	NOR_REASON_UNKNOWN_CHIP,
+	NOR_REASON_WRONG_CHIP,
+	NOR_REASON_UNWRITABLE_CHIP,
+	NOR_REASON_LOCKED,
+	NOR_REASON_NEEDS_PERMANENT,
+	NOR_REASON_WRONG_PASSWORD,
+	NOR_REASON_RESCUE_PENDING,
+	NOR_REASON_FAILED,
+	NOR_REASON_LINE_FAULT,
+	NOR_REASON_UNRELIABLE,
+	NOR_REASON_CHIP_LOST,
+	NOR_REASON_CHIP_BUSY,
+	NOR_REASON_NOT_RESTORED,
 	NOR_REASON_NO_MEMORY,
-	NOR_REASON_SIM_SETTING, /* an unknown part, setting or value */
-	NOR_REASON_SIM_FILE,
-	NOR_REASON_SIM_BUSY, /* another process has the simulator's file open */
+	NOR_REASON_INTERRUPTED,
+	NOR_REASON_COUNT,
 };
 
 struct nor_error {
@@ -50,10 +77,16 @@ struct nor_error {
 	bool is_final;	    /* a later error has lost to this one, and so do its additions */
 };
 
-/* All of these return false, so that a failing function can return their result. */
+/*
+ * All of these return false, so that a failing function can return their result. The first gives
+ * the most general reason of its kind.
+ */
 bool nor_fail(struct nor_error *error, enum nor_error_kind kind, const char *advice,
 	      const char *format, ...) PRINTF_LIKE(4, 5);
-/* With the kind and the advice that go with the reason. */
+/* For a cause that has a reason of its own, which decides the kind. */
+bool nor_fail_as(struct nor_error *error, enum nor_reason reason, const char *advice,
+		 const char *format, ...) PRINTF_LIKE(4, 5);
+/* The same, for a reason that has a usual advice. */
 bool nor_fail_for(struct nor_error *error, enum nor_reason reason, const char *format, ...)
 	PRINTF_LIKE(3, 4);
 /* With an error that was kept aside, as by a queue or another thread. */
@@ -74,3 +107,5 @@ void nor_error_clear(struct nor_error *error);
 
 /* "mismatch", "usage", ...: the JSON field error.kind. */
 const char *nor_error_kind_name(enum nor_error_kind kind);
+/* "no-chip", "line-fault", ...: the JSON field error.reason. */
+const char *nor_reason_name(enum nor_reason reason);

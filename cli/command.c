@@ -178,9 +178,9 @@ bool cli_check_consent(const char *one_way_step, const struct cli_options *optio
 {
 	if (!one_way_step || cli_given(options, CLI_PERMANENT) || cli_given(options, CLI_DRY_RUN))
 		return true;
-	return nor_fail(error, NOR_ERR_PROTECTED,
-			"look at it with --dry-run; if it is what you want, add --permanent",
-			"%s cannot be undone, so it needs --permanent", one_way_step);
+	return nor_fail_as(error, NOR_REASON_NEEDS_PERMANENT,
+			   "look at it with --dry-run; if it is what you want, add --permanent",
+			   "%s cannot be undone, so it needs --permanent", one_way_step);
 }
 
 void cli_call_release(struct cli_call *call)

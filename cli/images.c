@@ -82,11 +82,11 @@ static bool check_pins(const struct cli_words *pins, const struct nor_compositio
 		const struct nor_source *source = &composition->sources[i];
 
 		if (strcasecmp(pins->items[i], source->sha256) != 0)
-			return nor_fail(error, NOR_ERR_FILE,
-					"restore the file that was approved; if the change is "
-					"meant, update --sha256",
-					"%s has the SHA-256 %s, not the pinned %s", source->path,
-					source->sha256, pins->items[i]);
+			return nor_fail_as(error, NOR_REASON_WRONG_SHA256,
+					   "restore the file that was approved; if the change is "
+					   "meant, update --sha256",
+					   "%s has the SHA-256 %s, not the pinned %s", source->path,
+					   source->sha256, pins->items[i]);
 	}
 	return true;
 }

@@ -4,8 +4,9 @@ static bool check(const struct cli_call *call, const struct nor_chip *chip, stru
 {
 	(void)call;
 	return chip->serial.has_deep_power_down ||
-	       nor_fail(error, NOR_ERR_USAGE, "leave it deselected, or switch its power off",
-			"the %s has no deep power-down", chip->name);
+	       nor_fail_as(error, NOR_REASON_UNSUPPORTED,
+			   "leave it deselected, or switch its power off",
+			   "the %s has no deep power-down", chip->name);
 }
 
 static bool run(const struct cli_call *call, struct nor_error *error)

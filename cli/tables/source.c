@@ -28,7 +28,7 @@ static bool suits(const struct cli_table_kind *kind, const struct nor_chip *chip
 {
 	if (chip->bus == kind->bus)
 		return true;
-	nor_fail(error, NOR_ERR_USAGE, "", "the %s has no %s", chip->name, kind->title);
+	nor_fail_as(error, NOR_REASON_UNSUPPORTED, "", "the %s has no %s", chip->name, kind->title);
 	return nor_advise(error, "use `norprog %s` for this part", kind->other_command);
 }
 

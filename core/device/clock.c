@@ -19,10 +19,10 @@ bool nor_clock_set(struct nor_device *device, uint32_t limit_hz, struct nor_erro
 	uint32_t clock_hz = adapter_clock_at_most(device->adapter, limit_hz);
 
 	if (!clock_hz)
-		return nor_fail(error, NOR_ERR_USAGE, "ask for a faster --clock",
-				"the %s has no clock as slow as %s",
-				adapter_listing(device->adapter)->type,
-				number_format_frequency(limit_hz).text);
+		return nor_fail_as(error, NOR_REASON_UNSUPPORTED, "ask for a faster --clock",
+				   "the %s has no clock as slow as %s",
+				   adapter_listing(device->adapter)->type,
+				   number_format_frequency(limit_hz).text);
 	if (clock_hz != device->clock_hz && !adapter_set_clock(device->adapter, clock_hz, error))
 		return false;
 	device->clock_hz = clock_hz;
@@ -31,9 +31,9 @@ bool nor_clock_set(struct nor_device *device, uint32_t limit_hz, struct nor_erro
 
 static bool fail_unreliable(struct nor_error *error, uint32_t clock_hz)
 {
-	return nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
-			"reads are unreliable at %s: the chip does not read the same every time",
-			number_format_frequency(clock_hz).text);
+	return nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
+			   "reads are unreliable at %s: the chip does not read the same every time",
+			   number_format_frequency(clock_hz).text);
 }
 
 static bool try_clock(struct nor_device *device, uint32_t limit_hz, const uint8_t *reference,

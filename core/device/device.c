@@ -22,9 +22,10 @@ uint32_t nor_first_clock_hz(const struct nor_device_options *options)
 static bool fail_other_part(const struct nor_chip *found, const char *expected,
 			    struct nor_error *error)
 {
-	return nor_fail(error, NOR_ERR_CHIP, "check the part in the socket, or correct --chip",
-			"found %s (ID %s), not the %s that --chip names", found->name,
-			nor_id_format(found->bus, &found->id).text, expected);
+	return nor_fail_as(error, NOR_REASON_WRONG_CHIP,
+			   "check the part in the socket, or correct --chip",
+			   "found %s (ID %s), not the %s that --chip names", found->name,
+			   nor_id_format(found->bus, &found->id).text, expected);
 }
 
 static bool accept_part(struct nor_device *device, const struct nor_device_options *options,
@@ -57,8 +58,8 @@ static bool read_factory_id(struct nor_device *device, struct nor_error *error)
 	    !secid->read_factory_id(device, again, error))
 		return false;
 	if (memcmp(device->factory_id, again, length) != 0)
-		return nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
-				"the chip's factory ID reads differently each time");
+		return nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
+				   "the chip's factory ID reads differently each time");
 	if (!bytes_all_equal(again, length, 0xff) && !bytes_all_equal(again, length, 0))
 		device->factory_id_length = (uint8_t)length;
 	return true;
@@ -157,11 +158,12 @@ bool nor_device_check(struct nor_device *device, struct nor_error *error)
 		return false;
 	if (nor_id_equal(&id, &device->chip.id))
 		return true;
-	return nor_fail(error, NOR_ERR_OPERATION,
-			"check the clip or socket and the chip's supply, then repeat the command",
-			"the chip stopped answering: its ID was %s and now reads %s",
-			nor_id_format(device->chip.bus, &device->chip.id).text,
-			nor_id_format(device->chip.bus, &id).text);
+	return nor_fail_as(
+		error, NOR_REASON_CHIP_LOST,
+		"check the clip or socket and the chip's supply, then repeat the command",
+		"the chip stopped answering: its ID was %s and now reads %s",
+		nor_id_format(device->chip.bus, &device->chip.id).text,
+		nor_id_format(device->chip.bus, &id).text);
 }
 
 bool nor_device_blame_absence(struct nor_device *device, struct nor_error *error)

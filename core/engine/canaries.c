@@ -66,11 +66,11 @@ bool nor_canaries_check(const struct nor_canaries *canaries, struct nor_device *
 
 		if (after[i] == canaries->before[i])
 			continue;
-		nor_fail(error, NOR_ERR_MISMATCH, "",
-			 "writing at 0x%06" PRIx32 " also changed 0x%06" PRIx32
-			 "; pattern: repeats every 2^%u bytes (%s)",
-			 offset ^ (UINT32_C(1) << bit), offset, bit,
-			 number_format_size(UINT64_C(1) << bit).text);
+		nor_fail_as(error, NOR_REASON_OTHER_BYTES_CHANGED, "",
+			    "writing at 0x%06" PRIx32 " also changed 0x%06" PRIx32
+			    "; pattern: repeats every 2^%u bytes (%s)",
+			    offset ^ (UINT32_C(1) << bit), offset, bit,
+			    number_format_size(UINT64_C(1) << bit).text);
 		return nor_difference_blame_address_bit(error, device, bit);
 	}
 	return true;

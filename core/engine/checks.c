@@ -28,7 +28,8 @@ bool nor_check_image(const struct nor_chip *chip, const struct nor_image *image,
 bool nor_check_writable(const struct nor_chip *chip, struct nor_error *error)
 {
 	return !chip->read_only_reason ||
-	       nor_fail(error, NOR_ERR_CHIP,
-			"reading works; writing needs a row for this part, made from its datasheet",
-			"the %s cannot be written safely: %s", chip->name, chip->read_only_reason);
+	       nor_fail_as(
+		       error, NOR_REASON_UNWRITABLE_CHIP,
+		       "reading works; writing needs a row for this part, made from its datasheet",
+		       "the %s cannot be written safely: %s", chip->name, chip->read_only_reason);
 }

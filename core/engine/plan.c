@@ -49,8 +49,9 @@ bool nor_plan_begin(struct nor_plan *plan, const struct nor_chip *chip,
 				return nor_fail_memory(error);
 			plan->sectors = sectors;
 			if (!nor_chip_sector_at(chip, next, &range))
-				return nor_fail(
-					error, NOR_ERR_CHIP, "write only the rest of the chip",
+				return nor_fail_as(
+					error, NOR_REASON_UNWRITABLE_CHIP,
+					"write only the rest of the chip",
 					"no erase command of the %s is known to be safe at 0x%06x",
 					chip->name, next);
 			sectors[plan->sector_count++] = describe_sector(plan, range);

@@ -114,8 +114,8 @@ static bool check_stable(const struct nor_device *device, const struct nor_diffe
 
 	if (!unstable->count && !device->unreliable_clock_hz)
 		return true;
-	nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
-		 "reads are unstable at %s: ", number_format_frequency(clock_hz).text);
+	nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
+		    "reads are unstable at %s: ", number_format_frequency(clock_hz).text);
 	if (!unstable->count)
 		return nor_error_append(error, "two readings agree, but known bytes read wrongly");
 	nor_error_append(error, "two readings differ in ");
@@ -183,6 +183,7 @@ bool nor_blank_check(struct nor_device *device, struct nor_range range,
 	free(span.data);
 	if (!difference->count)
 		return done;
-	nor_fail(error, NOR_ERR_MISMATCH, "`norprog erase` clears it", "the chip is not blank in ");
+	nor_fail_as(error, NOR_REASON_NOT_BLANK, "`norprog erase` clears it",
+		    "the chip is not blank in ");
 	return nor_difference_append(difference, device->context, error);
 }

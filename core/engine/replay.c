@@ -151,10 +151,10 @@ static bool check_unidentified(void *user, const char *path, const struct nor_im
 	if (!found)
 		return false;
 	if (lacks_some) {
-		nor_fail(error, NOR_ERR_PROTECTED, "",
-			 "an interrupted run on a chip of this type left bytes that this chip "
-			 "lacks, "
-			 "and the part has no factory ID to show whether it is the same chip");
+		nor_fail_as(error, NOR_REASON_RESCUE_PENDING, "",
+			    "an interrupted run on a chip of this type left bytes that this chip "
+			    "lacks, "
+			    "and the part has no factory ID to show whether it is the same chip");
 		return nor_advise(
 			error,
 			"if it is, add --rescue %s to put them back; if not, add --rescue none",

@@ -109,8 +109,8 @@ bool nor_spans_read(struct nor_device *device, const struct nor_spans *spans, co
 static bool fail_unstable(const struct nor_context *context, uint32_t offset, uint8_t first,
 			  uint8_t second, struct nor_error *error)
 {
-	nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
-		 "a byte that must be kept, at 0x%06" PRIx32 ", read ", offset);
+	nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
+		    "a byte that must be kept, at 0x%06" PRIx32 ", read ", offset);
 	if (context->bytes_are_secret)
 		return nor_error_append(error, "differently each time");
 	return nor_error_append(error, "%02x and then %02x", first, second);

@@ -83,8 +83,9 @@ static bool fail_dropped(struct nor_steps_run *run, const struct nor_step *step,
 {
 	run->dropped_by_wp = could_be_held_by_wp(run, step);
 	run->step_half_done = false;
-	return nor_fail(error, NOR_ERR_MISMATCH, ADVICE_DROPPED, "the chip ignored the %s of %s",
-			action, nor_range_format(step->range).text);
+	return nor_fail_as(error, NOR_REASON_WRITE_IGNORED, ADVICE_DROPPED,
+			   "the chip ignored the %s of %s", action,
+			   nor_range_format(step->range).text);
 }
 
 /* A witness can be a single bit, so the whole of its sector has to tell what the erase did. */
@@ -113,9 +114,9 @@ static bool judge_doubtful_erase(struct nor_steps_run *run, const struct nor_ste
 	/* A stuck line or a worn cell is for the read-back to name; WP# could look the same. */
 	if (nearly_blank && !(intact && could_be_held_by_wp(run, step)))
 		return true;
-	return nor_fail(error, NOR_ERR_MISMATCH, ADVICE_DROPPED,
-			"after the erase of %s, 0x%06" PRIx32 " is still not blank",
-			nor_range_format(step->range).text, witness);
+	return nor_fail_as(error, NOR_REASON_WRITE_IGNORED, ADVICE_DROPPED,
+			   "after the erase of %s, 0x%06" PRIx32 " is still not blank",
+			   nor_range_format(step->range).text, witness);
 }
 
 /* Programming on top of an erase that was dropped would spoil what is there, so look first. */

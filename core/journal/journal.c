@@ -219,8 +219,9 @@ static bool relock(struct nor_journal *journal, struct nor_error *error)
 	    !nor_device_check(device, error))
 		return false;
 	if (!own_obeyed)
-		return nor_fail(error, NOR_ERR_OPERATION, "look at `norprog protect status`",
-				"the chip did not take back the locks that were lifted");
+		return nor_fail_as(error, NOR_REASON_NOT_RESTORED,
+				   "look at `norprog protect status`",
+				   "the chip did not take back the locks that were lifted");
 	if (first < pending)
 		nor_say(device->context, obeyed ? NOR_NOTE : NOR_WARNING,
 			"%s the locks that an interrupted run had lifted",

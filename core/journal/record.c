@@ -136,8 +136,8 @@ char *nor_rescue_record_format(const struct nor_rescue_record *record,
 
 static bool fail_damaged(struct nor_error *error, const char *path, const char *cause)
 {
-	return nor_fail(error, NOR_ERR_FILE, ADVICE_UNREADABLE, "the rescue file %s is damaged: %s",
-			path, cause);
+	return nor_fail_as(error, NOR_REASON_RESCUE_FILE, ADVICE_UNREADABLE,
+			   "the rescue file %s is damaged: %s", path, cause);
 }
 
 static bool load_segment(struct nor_image *image, json_t *entry, uint32_t chip_size,
@@ -210,8 +210,9 @@ static bool load_root(struct nor_rescue_record *record, const struct nor_device 
 	    strcmp(format, FORMAT_NAME) != 0 || version < 1)
 		return fail_damaged(error, path, "it does not say that it is one");
 	if (version > FORMAT_VERSION)
-		return nor_fail(
-			error, NOR_ERR_FILE, "finish the job with the norprog that began it",
+		return nor_fail_as(
+			error, NOR_REASON_RESCUE_FILE,
+			"finish the job with the norprog that began it",
 			"the rescue file %s is of version %lld, and this norprog reads up to %d",
 			path, version, FORMAT_VERSION);
 	if (json_unpack(root, "{s:s, s:s, s:s, s:o, s:o}", "id", &id, "factory_id", &factory_id,
@@ -220,9 +221,9 @@ static bool load_root(struct nor_rescue_record *record, const struct nor_device 
 		return fail_damaged(error, path, "a field is missing");
 	if (strcasecmp(id, nor_id_format(device->chip.bus, &device->chip.id).text) != 0 ||
 	    strcasecmp(factory_id, factory_id_text(device).text) != 0)
-		return nor_fail(error, NOR_ERR_CHIP,
-				"put the chip that it was made for in the socket",
-				"the rescue file %s belongs to another chip", path);
+		return nor_fail_as(error, NOR_REASON_WRONG_CHIP,
+				   "put the chip that it was made for in the socket",
+				   "the rescue file %s belongs to another chip", path);
 
 	for (size_t i = 0; i < json_array_size(bytes); i++)
 		if (!load_segment(&record->bytes, json_array_get(bytes, i), device->chip.size, path,

@@ -328,8 +328,8 @@ static bool examine(struct nor_device *device, bool may_change, struct nor_findi
 		return true;
 	/* An unknown part's table may just be odd. */
 	if (has_row && !answers.gives_table)
-		return nor_fail(
-			error, NOR_ERR_OPERATION,
+		return nor_fail_as(
+			error, NOR_REASON_LINE_FAULT,
 			"check those lines; --destructive also looks for swapped data lines",
 			"the chip gives the ID of an %s, but no valid CFI table", chip->name);
 	findings->faults.count = 0;

@@ -141,16 +141,18 @@ static bool fail_no_chip(struct x16_nor *flash, const struct nor_id *id, struct 
 	if (!x16_nor_sense(flash, &pins, error))
 		return false;
 	if (!(pins & X16_PIN_RESET))
-		return nor_fail(error, NOR_ERR_CHIP,
-				"check --board, the board's supply, and that RST# has its pull-up",
-				"no chip answers, and RST# is low");
-	return nor_fail(error, NOR_ERR_CHIP,
-			"check that --board names the board that is connected, that the chip sits "
-			"in its socket the right way round and has power, and the wiring of CE#, "
-			"OE# and WE#; `norprog selftest` checks the board",
-			"no chip answers: asking for an ID gives %s, as an empty socket or "
-			"a chip that missed the command would",
-			nor_id_format(NOR_BUS_X16, id).text);
+		return nor_fail_as(
+			error, NOR_REASON_NO_CHIP,
+			"check --board, the board's supply, and that RST# has its pull-up",
+			"no chip answers, and RST# is low");
+	return nor_fail_as(
+		error, NOR_REASON_NO_CHIP,
+		"check that --board names the board that is connected, that the chip sits "
+		"in its socket the right way round and has power, and the wiring of CE#, "
+		"OE# and WE#; `norprog selftest` checks the board",
+		"no chip answers: asking for an ID gives %s, as an empty socket or "
+		"a chip that missed the command would",
+		nor_id_format(NOR_BUS_X16, id).text);
 }
 
 /* JEP106: one byte, with odd parity. */
@@ -180,11 +182,11 @@ static bool identify_by_cfi(struct nor_device *device, const struct nor_id *id, 
 	if (found && problem)
 		nor_device_keep_refused_table(device, table, sizeof(table));
 	if (problem)
-		return nor_fail(error, NOR_ERR_CHIP,
-				"if it is one of `norprog chips`, a data or address line is at "
-				"fault: run `norprog selftest`",
-				"the chip with ID %s is unknown, and %s",
-				nor_id_format(NOR_BUS_X16, id).text, problem);
+		return nor_fail_as(error, NOR_REASON_UNKNOWN_CHIP,
+				   "if it is one of `norprog chips`, a data or address line is at "
+				   "fault: run `norprog selftest`",
+				   "the chip with ID %s is unknown, and %s",
+				   nor_id_format(NOR_BUS_X16, id).text, problem);
 	/* A part that decodes more than A10-A0 gives its ID only at its own unlock addresses. */
 	adapt_to(flash, &described);
 	if (!x16_nor_read_id(flash, flash->family, &described.id, error))
@@ -195,10 +197,11 @@ static bool identify_by_cfi(struct nor_device *device, const struct nor_id *id, 
 	/* A chip that answers only the CFI entry shows its data, which may look like any ID. */
 	if (shows_array(&described.id, array) &&
 	    (!answers || !is_maker_code(described.id.words[ID_MAKER])))
-		return nor_fail(error, NOR_ERR_CHIP,
-				"an address or data line is at fault: run `norprog selftest`",
-				"the chip gives a CFI table but no ID, so the cycles that unlock a "
-				"command do not reach it");
+		return nor_fail_as(
+			error, NOR_REASON_NO_CHIP,
+			"an address or data line is at fault: run `norprog selftest`",
+			"the chip gives a CFI table but no ID, so the cycles that unlock a "
+			"command do not reach it");
 	/* Later checks compare with this ID, so it must not be what an empty socket reads. */
 	if (described.id.words[ID_MAKER] == described.id.words[ID_DEVICE])
 		return fail_no_chip(flash, &described.id, error);

@@ -71,8 +71,8 @@ static void explain(uint8_t status, const struct x16_nor_op *op, struct nor_erro
 {
 	/* Every error at once is what the pull-ups of an empty socket say. */
 	if (status == UINT8_MAX)
-		nor_fail(error, NOR_ERR_OPERATION, "check the socket and the chip's supply",
-			 "the chip stopped answering while");
+		nor_fail_as(error, NOR_REASON_CHIP_LOST, "check the socket and the chip's supply",
+			    "the chip stopped answering while");
 	else if (status & INTEL_BLOCK_LOCKED)
 		nor_fail(error, NOR_ERR_PROTECTED, "see `norprog protect status`, and check WP#",
 			 "a locked block stopped the chip");

@@ -47,9 +47,9 @@ static bool attach(struct nor_device *device, struct nor_error *error)
 static bool select_io(struct nor_device *device, enum nor_io wanted, struct nor_error *error)
 {
 	if (wanted != NOR_IO_AUTO && wanted != NOR_IO_X16)
-		return nor_fail(error, NOR_ERR_USAGE, "leave --io out",
-				"%s is a parallel part, and has no %s mode", device->chip.name,
-				nor_io_name(wanted));
+		return nor_fail_as(error, NOR_REASON_UNSUPPORTED, "leave --io out",
+				   "%s is a parallel part, and has no %s mode", device->chip.name,
+				   nor_io_name(wanted));
 	device->io = NOR_IO_X16;
 	return true;
 }
@@ -120,8 +120,9 @@ static bool read_table(struct nor_device *device, struct byte_buffer *table,
 	if (!x16_nor_read_cfi(flash, flash->family, bytes, &found, error))
 		return false;
 	if (!found)
-		return nor_fail(error, NOR_ERR_USAGE, "`norprog probe` shows what is known of it",
-				"this %s gives no CFI table", device->chip.name);
+		return nor_fail_as(error, NOR_REASON_UNSUPPORTED,
+				   "`norprog probe` shows what is known of it",
+				   "this %s gives no CFI table", device->chip.name);
 
 	return byte_buffer_append(table, bytes, sizeof(bytes)) || nor_fail_memory(error);
 }

@@ -127,8 +127,8 @@ static bool await_toggle(struct x16_nor *flash, struct nor_error *error)
 		if (!toggles)
 			return true;
 		if (waited_ns > LONGEST_UNKNOWN_WRITE_NS)
-			return nor_fail(
-				error, NOR_ERR_OPERATION,
+			return nor_fail_as(
+				error, NOR_REASON_CHIP_BUSY,
 				"a large chip takes minutes to erase, so try again; otherwise "
 				"switch the chip off and on",
 				"the chip is still busy after %u s",

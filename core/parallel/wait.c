@@ -47,8 +47,8 @@ static enum x16_nor_state poll_until_idle(struct nor_device *device, const struc
 		state = family->poll(device, op, error);
 		if (state == X16_NOR_BUSY && is_last_poll) {
 			flash->state_is_unknown = true;
-			nor_fail(
-				error, NOR_ERR_OPERATION,
+			nor_fail_as(
+				error, NOR_REASON_CHIP_BUSY,
 				"check the chip's supply, "
 				"switch it off and on, and repeat the command",
 				"the chip is still busy %s at or before 0x%x, long after the %u us "

@@ -96,10 +96,10 @@ static bool hold_counter(const struct nor_allocator *allocator, struct held_file
 	uint64_t next = MAX(counter->next, allocator->next_serial);
 
 	if (next > counter->last)
-		return nor_fail(error, NOR_ERR_FILE, "give it a new range of numbers",
-				"the numbers in %s are used up: the next is %" PRIu64
-				", but the last is %" PRIu64,
-				path, next, counter->last);
+		return nor_fail_as(error, NOR_REASON_USED_UP, "give it a new range of numbers",
+				   "the numbers in %s are used up: the next is %" PRIu64
+				   ", but the last is %" PRIu64,
+				   path, next, counter->last);
 	held->unit.has_serial = true;
 	held->unit.serial = next;
 	held->units_left = counter->last - next + 1;
@@ -192,9 +192,10 @@ static bool hold_row(struct nor_allocator *allocator, struct held_files *held, b
 				allocator->used_path, allocator->next_row);
 	used = MAX(used, allocator->next_row);
 	if (used >= values->row_count)
-		return nor_fail(error, NOR_ERR_FILE, "add rows at its end, or name a new list",
-				"the rows of %s are used up: all %zu have been given", values->name,
-				values->row_count);
+		return nor_fail_as(error, NOR_REASON_USED_UP,
+				   "add rows at its end, or name a new list",
+				   "the rows of %s are used up: all %zu have been given",
+				   values->name, values->row_count);
 	held->unit.values = values;
 	held->unit.row = used;
 	held->units_left = MIN(held->units_left, values->row_count - used);

@@ -41,6 +41,7 @@ json_t *nor_json_append(json_t *array, json_t *item)
 
 json_t *nor_json_error(const struct nor_error *error)
 {
-	return json_pack("{s:s, s:o, s:o}", "kind", nor_error_kind_name(error->kind), "message",
-			 nor_json_text(error->message), "advice", nor_json_text(error->advice));
+	return json_pack("{s:s, s:s, s:o, s:o}", "kind", nor_error_kind_name(error->kind), "reason",
+			 nor_reason_name(error->reason), "message", nor_json_text(error->message),
+			 "advice", nor_json_text(error->advice));
 }

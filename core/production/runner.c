@@ -182,7 +182,7 @@ static bool fail_for(const struct nor_runner *runner, const struct nor_station *
 {
 	uint64_t units = runner->passed + runner->failed;
 
-	nor_fail(error, station->error.kind, station->error.advice, "%s", "");
+	nor_fail_as(error, station->error.reason, station->error.advice, "%s", "");
 	if (runner->failed && !nor_runner_has_one_unit(runner))
 		nor_error_append(error, "%" PRIu64 " of %" PRIu64 " unit%s failed; ",
 				 runner->failed, units, units == 1 ? "" : "s");
@@ -199,8 +199,8 @@ static bool check_complete(const struct nor_runner *runner, struct nor_error *er
 	if (is_interrupted(runner))
 		nor_fail(error, NOR_ERR_INTERRUPTED, "run it again for the rest", "interrupted");
 	else
-		nor_fail(error, NOR_ERR_CHIP, "give the simulator more with `sim set operator=N`",
-			 "no chip came");
+		nor_fail_as(error, NOR_REASON_NO_CHIP,
+			    "give the simulator more with `sim set operator=N`", "no chip came");
 	nor_error_append(error, " after %" PRIu64, runner->passed);
 	if (runner->count)
 		nor_error_append(error, " of %" PRIu64, runner->count);

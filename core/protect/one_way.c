@@ -49,8 +49,8 @@ static bool check_nothing_is_pending(struct nor_device *device, struct nor_error
 	bool clear = nor_journal_begin(&journal, device, options, error);
 
 	if (clear && journal.file.on_disk)
-		clear = nor_fail(
-			error, NOR_ERR_PROTECTED,
+		clear = nor_fail_as(
+			error, NOR_REASON_RESCUE_PENDING,
 			"first repeat the write that was interrupted; if only locks are pending, "
 			"`norprog protect lock` sets them",
 			"the rescue file %s still holds bytes or locks of this chip",

@@ -29,9 +29,9 @@ static bool begin(struct nor_device *device, struct nor_locks *state, struct nor
 static bool check_not_factory(const uint8_t *password, struct nor_error *error)
 {
 	return !bytes_all_equal(password, NOR_PASSWORD_BYTES, 0xff) ||
-	       nor_fail(error, NOR_ERR_PROTECTED,
-			"choose another, and program it with `norprog protect password set`",
-			"that is the factory's password, which protects nothing");
+	       nor_fail_as(error, NOR_REASON_WRONG_PASSWORD,
+			   "choose another, and program it with `norprog protect password set`",
+			   "that is the factory's password, which protects nothing");
 }
 
 struct comparison {
@@ -75,8 +75,9 @@ bool nor_password_set(struct nor_device *device, const uint8_t password[NOR_PASS
 	if (!compare(device, password, &found, error))
 		return false;
 	if (!found.fits)
-		return nor_fail(
-			error, NOR_ERR_PROTECTED, "use the password that it has, or another chip",
+		return nor_fail_as(
+			error, NOR_REASON_WRONG_PASSWORD,
+			"use the password that it has, or another chip",
 			"the chip already has another password, whose 0 bits cannot become 1");
 	if (found.same || dry_run)
 		return true;
@@ -100,8 +101,9 @@ static bool read_back(struct nor_device *device, const uint8_t *password, struct
 		return nor_fail(error, NOR_ERR_PROTECTED,
 				"first run `norprog protect password set`",
 				"the chip has no password yet");
-	return found.same || nor_fail(error, NOR_ERR_PROTECTED, "give the password that was set",
-				      "the chip holds another password");
+	return found.same ||
+	       nor_fail_as(error, NOR_REASON_WRONG_PASSWORD, "give the password that was set",
+			   "the chip holds another password");
 }
 
 static bool submit(struct nor_device *device, const uint8_t *password, bool *opened,
@@ -118,8 +120,9 @@ static bool submit(struct nor_device *device, const uint8_t *password, bool *ope
 
 static bool fail_not_accepted(struct nor_error *error)
 {
-	return nor_fail(error, NOR_ERR_PROTECTED, "check the password and the order of its digits",
-			"the chip did not accept the password");
+	return nor_fail_as(error, NOR_REASON_WRONG_PASSWORD,
+			   "check the password and the order of its digits",
+			   "the chip did not accept the password");
 }
 
 static bool fail_trial(const struct nor_locks *before, struct nor_error *error)

@@ -30,19 +30,19 @@ bool nor_check_whole_blocks(const struct nor_chip *chip, struct nor_range range,
 
 bool nor_fail_lacking(const struct nor_chip *chip, const char *feature, struct nor_error *error)
 {
-	return nor_fail(error, NOR_ERR_USAGE,
-			"`norprog protect status` shows what protection this part has",
-			"the %s has no %s%s", chip->name, feature,
-			chip->confidence == NOR_FROM_DATASHEET ? "" : " that norprog knows of");
+	return nor_fail_as(error, NOR_REASON_UNSUPPORTED,
+			   "`norprog protect status` shows what protection this part has",
+			   "the %s has no %s%s", chip->name, feature,
+			   chip->confidence == NOR_FROM_DATASHEET ? "" : " that norprog knows of");
 }
 
 bool nor_fail_unconfirmed(const struct nor_chip *chip, const char *feature, struct nor_error *error)
 {
-	return nor_fail(error, NOR_ERR_USAGE,
-			"with the part's datasheet at hand, `norprog raw` can send the commands",
-			"what norprog knows of the %s of the %s is unconfirmed, so it offers no "
-			"step that rests on it and cannot be undone",
-			feature, chip->name);
+	return nor_fail_as(error, NOR_REASON_UNSUPPORTED,
+			   "with the part's datasheet at hand, `norprog raw` can send the commands",
+			   "what norprog knows of the %s of the %s is unconfirmed, so it offers no "
+			   "step that rests on it and cannot be undone",
+			   feature, chip->name);
 }
 
 bool nor_check_one_way_feature(const struct nor_chip *chip, enum nor_one_way_feature feature,
@@ -61,7 +61,7 @@ bool nor_check_one_way_feature(const struct nor_chip *chip, enum nor_one_way_fea
 
 bool nor_fail_ignored(const char *what, struct nor_error *error)
 {
-	return nor_fail(error, NOR_ERR_MISMATCH,
-			"check the supply and WP#, and look at `norprog protect status`",
-			"the chip did not take %s", what);
+	return nor_fail_as(error, NOR_REASON_WRITE_IGNORED,
+			   "check the supply and WP#, and look at `norprog protect status`",
+			   "the chip did not take %s", what);
 }

@@ -58,8 +58,8 @@ bool nor_secid_read(struct nor_device *device, struct nor_secid *secid, struct n
 	    !nor_device_check(device, error))
 		return false;
 	return memcmp(secid->user, again, state.user_size) == 0 ||
-	       nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
-			"the security ID reads differently each time");
+	       nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
+			   "the security ID reads differently each time");
 }
 
 static bool count_changes(const struct nor_secid *secid, const uint8_t *wanted,

@@ -248,9 +248,10 @@ static bool find_aliases(struct overwrite *job, struct nor_error *error)
 
 	if (!(job->wires & LINES_A))
 		return !aliases.dead ||
-		       nor_fail(error, NOR_ERR_CHIP, "replace the chip",
-				"the chip is smaller than it claims: it repeats every 2^%d bytes",
-				__builtin_ctz(aliases.dead) + 1);
+		       nor_fail_as(
+			       error, NOR_REASON_WRONG_CHIP, "replace the chip",
+			       "the chip is smaller than it claims: it repeats every 2^%d bytes",
+			       __builtin_ctz(aliases.dead) + 1);
 	for (unsigned line = 0; line < job->lines; line++)
 		line_faults_add(faults, LINE_DEAD, nor_aliases_lines(aliases.dead & bit(line)));
 	for (size_t i = 0; i < aliases.short_count; i++)
@@ -295,10 +296,10 @@ static bool judge_erase(struct overwrite *job, struct nor_range block, struct no
 	}
 	nor_findings_suspect(job->findings, nor_aliases_lines(survived | lost));
 	return !(survived | lost) ||
-	       nor_fail(error, NOR_ERR_OPERATION,
-			"check the wiring, and the part's datasheet against `norprog probe`",
-			"erasing %s cleared %s than that", nor_range_format(block).text,
-			lost ? "more" : "less");
+	       nor_fail_as(error, NOR_REASON_LINE_FAULT,
+			   "check the wiring, and the part's datasheet against `norprog probe`",
+			   "erasing %s cleared %s than that", nor_range_format(block).text,
+			   lost ? "more" : "less");
 }
 
 static bool find_swaps(struct overwrite *job, struct nor_error *error)

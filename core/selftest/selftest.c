@@ -46,7 +46,7 @@ static bool fail_check(const struct selftest *test, const char *name, bool ran,
 		faults->count = 0;
 	if (certain || ran) {
 		nor_error_clear(error);
-		nor_fail(error, NOR_ERR_OPERATION, ADVICE_FAULTY_LINE, "%s", "");
+		nor_fail_as(error, NOR_REASON_LINE_FAULT, ADVICE_FAULTY_LINE, "%s", "");
 	}
 	for (size_t i = 0; i < faults->count; i++)
 		nor_error_note(error, "%s%s", error->message[0] ? "; " : "",
@@ -101,9 +101,9 @@ static bool check_board(const struct selftest *test, struct nor_error *error)
 		ran = read_board_back(test, &proved, faults, error);
 		if (ran && lines_named(&first) != lines_named(faults)) {
 			faults->count = 0;
-			ran = nor_fail(error, NOR_ERR_OPERATION,
-				       "check the ground and the supply, and shorten the wires",
-				       "the board's lines read back differently each time");
+			ran = nor_fail_as(error, NOR_REASON_UNRELIABLE,
+					  "check the ground and the supply, and shorten the wires",
+					  "the board's lines read back differently each time");
 		}
 	}
 	if (!ran || faults->count)
@@ -244,8 +244,9 @@ static bool conclude(const struct selftest *test, struct nor_error *error)
 				     : "quad I/O does not reach the chip";
 
 	if (lines & LINES_SIO && (io == NOR_IO_QUAD || io == NOR_IO_SQI))
-		return nor_fail(error, NOR_ERR_OPERATION, "check the wiring, or use --io auto",
-				"%s: %s", reason, suspects.text);
+		return nor_fail_as(error, NOR_REASON_LINE_FAULT,
+				   "check the wiring, or use --io auto", "%s: %s", reason,
+				   suspects.text);
 	nor_say(test->device->context, NOR_WARNING, "%s; unless that is meant, %s", reason,
 		suspects.text);
 	return true;

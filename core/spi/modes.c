@@ -88,10 +88,10 @@ static bool expect_answer(struct spi_nor *flash, bool on_four_lanes, struct nor_
 	struct nor_id id = spi_nor_id_from_bytes(bytes);
 
 	return nor_id_equal(&id, &flash->chip->id) ||
-	       nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
-			"the chip stopped answering: in %s its ID reads %s",
-			flash->in_sqi ? "SQI" : "plain SPI",
-			nor_id_format(NOR_BUS_SERIAL, &id).text);
+	       nor_fail_as(error, NOR_REASON_CHIP_LOST, NOR_ADVICE_UNRELIABLE,
+			   "the chip stopped answering: in %s its ID reads %s",
+			   flash->in_sqi ? "SQI" : "plain SPI",
+			   nor_id_format(NOR_BUS_SERIAL, &id).text);
 }
 
 bool spi_nor_leave_mode(struct spi_nor *flash, struct nor_error *error)

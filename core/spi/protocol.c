@@ -57,11 +57,12 @@ static bool identify(struct nor_device *device, struct spi_nor *flash, const str
 	if (!read)
 		return false;
 	if (problem)
-		return nor_fail(error, NOR_ERR_CHIP,
-				"if that is not the ID in the chip's datasheet, check the wiring "
-				"and the supply; `norprog chips` lists the known parts",
-				"unknown chip with ID %s: %s",
-				nor_id_format(NOR_BUS_SERIAL, id).text, problem);
+		return nor_fail_as(
+			error, NOR_REASON_UNKNOWN_CHIP,
+			"if that is not the ID in the chip's datasheet, check the wiring "
+			"and the supply; `norprog chips` lists the known parts",
+			"unknown chip with ID %s: %s", nor_id_format(NOR_BUS_SERIAL, id).text,
+			problem);
 	device->chip = described;
 	return true;
 }
@@ -193,9 +194,9 @@ static bool read_table(struct nor_device *device, struct byte_buffer *table,
 		spi_nor_queue_enter_sqi(flash);
 	if (!spi_nor_flush(flash, error) || !read)
 		return false;
-	return table->length ||
-	       nor_fail(error, NOR_ERR_USAGE, "`norprog probe` shows what is known of the part",
-			"the %s gives no SFDP table", device->chip.name);
+	return table->length || nor_fail_as(error, NOR_REASON_UNSUPPORTED,
+					    "`norprog probe` shows what is known of the part",
+					    "the %s gives no SFDP table", device->chip.name);
 }
 
 static bool reset(struct nor_device *device, struct nor_error *error)
@@ -204,9 +205,9 @@ static bool reset(struct nor_device *device, struct nor_error *error)
 	bool was_stored = flash->quad_enable == SPI_NOR_QUAD_SET_NONVOLATILE;
 
 	if (!device->chip.serial.has_software_reset)
-		return nor_fail(error, NOR_ERR_USAGE, "power-cycle the chip instead",
-				"the %s has no reset command that is known to work",
-				device->chip.name);
+		return nor_fail_as(error, NOR_REASON_UNSUPPORTED, "power-cycle the chip instead",
+				   "the %s has no reset command that is known to work",
+				   device->chip.name);
 	if (!spi_nor_leave_mode(flash, error))
 		return false;
 	spi_nor_queue_command(flash, OP_RESET_ENABLE);

@@ -110,15 +110,16 @@ static bool fail_no_chip(const struct id_reply *reply, struct nor_error *error)
 	for (size_t i = 0; i < ID_READINGS; i++)
 		ids[i] = spi_nor_id_from_bytes(reply->id[i]);
 	if (!reply->steady)
-		return nor_fail(error, NOR_ERR_CHIP,
-				"check the clip, the ground and the supply; shorten the wires, or "
-				"try a slower --clock",
-				"no chip answers steadily: the ID reads %s, then %s, then %s",
-				nor_id_format(NOR_BUS_SERIAL, &ids[0]).text,
-				nor_id_format(NOR_BUS_SERIAL, &ids[1]).text,
-				nor_id_format(NOR_BUS_SERIAL, &ids[2]).text);
-	nor_fail(error, NOR_ERR_CHIP, "", "no chip answers: the ID reads %s",
-		 nor_id_format(NOR_BUS_SERIAL, &ids[0]).text);
+		return nor_fail_as(
+			error, NOR_REASON_NO_CHIP,
+			"check the clip, the ground and the supply; shorten the wires, or "
+			"try a slower --clock",
+			"no chip answers steadily: the ID reads %s, then %s, then %s",
+			nor_id_format(NOR_BUS_SERIAL, &ids[0]).text,
+			nor_id_format(NOR_BUS_SERIAL, &ids[1]).text,
+			nor_id_format(NOR_BUS_SERIAL, &ids[2]).text);
+	nor_fail_as(error, NOR_REASON_NO_CHIP, "", "no chip answers: the ID reads %s",
+		    nor_id_format(NOR_BUS_SERIAL, &ids[0]).text);
 	return nor_advise(
 		error, "%s; for a parallel chip, name its board with --board",
 		reply->id[0][0] ? "check the supply, pin 1, the wiring of CE#, SCK, SI and SO, and "

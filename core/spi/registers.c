@@ -21,9 +21,9 @@ static bool read_twice(struct spi_nor *flash, struct register_reading *readings,
 		return false;
 	for (struct register_reading *r = readings; r < readings + count; r++)
 		if (memcmp(r->copies[0], r->copies[1], r->length) != 0)
-			return nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
-					"two readings of a register (command %02XH) differ",
-					r->opcode);
+			return nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
+					   "two readings of a register (command %02XH) differ",
+					   r->opcode);
 	return true;
 }
 
@@ -170,9 +170,9 @@ bool spi_nor_restore_quad(struct spi_nor *flash, struct nor_error *error)
 	if (!switch_quad(flash, false, &enabled, error))
 		return false;
 	if (enabled)
-		return nor_fail(error, NOR_ERR_OPERATION,
-				"power-cycle the chip, then see `norprog protect status`",
-				"the chip's quad enable bit could not be cleared again");
+		return nor_fail_as(error, NOR_REASON_NOT_RESTORED,
+				   "power-cycle the chip, then see `norprog protect status`",
+				   "the chip's quad enable bit could not be cleared again");
 	flash->quad_enable = SPI_NOR_QUAD_AS_FOUND;
 	return true;
 }

@@ -146,18 +146,18 @@ static bool select_named(struct spi_nor *flash, const struct io_mode *mode, stru
 	const char *name = nor_io_name(mode->io);
 
 	if (!any_read(flash, mode, part_has_read))
-		return nor_fail(error, NOR_ERR_USAGE, "use --io auto",
-				"the %s has no %s mode that is known to work", flash->chip->name,
-				name);
+		return nor_fail_as(error, NOR_REASON_UNSUPPORTED, "use --io auto",
+				   "the %s has no %s mode that is known to work", flash->chip->name,
+				   name);
 	if (!any_read(flash, mode, can_read))
-		return nor_fail(error, NOR_ERR_USAGE, "use --io auto",
-				"this adapter cannot read the %s in %s mode", flash->chip->name,
-				name);
+		return nor_fail_as(error, NOR_REASON_UNSUPPORTED, "use --io auto",
+				   "this adapter cannot read the %s in %s mode", flash->chip->name,
+				   name);
 	if (!try_mode(&trial, error))
 		return false;
 	return !trial.obstacle ||
-	       nor_fail(error, NOR_ERR_OPERATION, "check the wiring, or use --io auto",
-			"%s mode does not work: %s", name, trial.obstacle);
+	       nor_fail_as(error, NOR_REASON_LINE_FAULT, "check the wiring, or use --io auto",
+			   "%s mode does not work: %s", name, trial.obstacle);
 }
 
 static bool select_fastest(struct spi_nor *flash, struct nor_error *error)
@@ -192,8 +192,8 @@ static bool select_mode(struct spi_nor *flash, enum nor_io wanted, struct nor_er
 	for (size_t i = 0; i < ARRAY_LEN(fastest_first); i++)
 		if (fastest_first[i].io == wanted)
 			return select_named(flash, &fastest_first[i], error);
-	return nor_fail(error, NOR_ERR_USAGE, "use --io auto", "a serial chip has no %s mode",
-			nor_io_name(wanted));
+	return nor_fail_as(error, NOR_REASON_UNSUPPORTED, "use --io auto",
+			   "a serial chip has no %s mode", nor_io_name(wanted));
 }
 
 bool spi_nor_select_io(struct nor_device *device, enum nor_io wanted, struct nor_error *error)

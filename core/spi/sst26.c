@@ -40,9 +40,9 @@ static bool finish_suspended_write(struct spi_nor *flash, struct nor_error *erro
 	if (is_suspended(flash) && !spi_nor_resume(flash, OP_SST26_RESUME, error))
 		return false;
 	return !is_suspended(flash) ||
-	       nor_fail(error, NOR_ERR_OPERATION,
-			"power-cycle the chip, then check the sector that was being written",
-			"the chip holds a suspended write and will not resume it");
+	       nor_fail_as(error, NOR_REASON_CHIP_BUSY,
+			   "power-cycle the chip, then check the sector that was being written",
+			   "the chip holds a suspended write and will not resume it");
 }
 
 static bool hold_is_active(const struct spi_nor *flash)
@@ -98,9 +98,9 @@ static bool try_sqi(struct spi_nor *flash, bool *works, struct nor_error *error)
 	if (!spi_nor_answers(flash, &answers, error))
 		return false;
 	return answers ||
-	       nor_fail(error, NOR_ERR_OPERATION,
-			"power-cycle the chip; then wire SIO2 and SIO3, or use --io single",
-			"the chip entered SQI, and the wiring cannot bring it back");
+	       nor_fail_as(error, NOR_REASON_LINE_FAULT,
+			   "power-cycle the chip; then wire SIO2 and SIO3, or use --io single",
+			   "the chip entered SQI, and the wiring cannot bring it back");
 }
 
 static bool prove_four_lines(struct spi_nor *flash, bool is_named, const char **obstacle,

@@ -118,12 +118,12 @@ static bool try_value(struct spi_nor *flash, const struct bpr *found, const stru
 				   error))
 		return false;
 	if (!bpr_equal(&restored, found))
-		return nor_fail(error, NOR_ERR_OPERATION,
-				"power-cycle the chip, which locks every block",
-				"the block-protection register did not take its own value back");
+		return nor_fail_as(error, NOR_REASON_NOT_RESTORED,
+				   "power-cycle the chip, which locks every block",
+				   "the block-protection register did not take its own value back");
 	return bpr_equal(result, &again) ||
-	       nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
-			"two readings of the block-protection register differ");
+	       nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
+			   "two readings of the block-protection register differ");
 }
 
 /*

@@ -84,8 +84,8 @@ static void learn(struct spi_nor_timing *timing, uint64_t busy_ns)
 
 bool spi_nor_fail_gone(struct nor_error *error)
 {
-	return nor_fail(error, NOR_ERR_OPERATION, NOR_ADVICE_UNRELIABLE,
-			"the chip has stopped answering: its status reads ff");
+	return nor_fail_as(error, NOR_REASON_CHIP_LOST, NOR_ADVICE_UNRELIABLE,
+			   "the chip has stopped answering: its status reads ff");
 }
 
 /* Polls at growing intervals. Only a poll that began after the deadline can fail the wait. */
@@ -114,8 +114,8 @@ static bool poll_until_idle(struct spi_nor *flash, const struct spi_nor_write *w
 		    late_ns > MIN(limit_ns, LONGEST_SILENCE_NS))
 			return spi_nor_fail_gone(error);
 		if (late_ns > limit_ns)
-			return nor_fail(
-				error, NOR_ERR_OPERATION,
+			return nor_fail_as(
+				error, NOR_REASON_CHIP_BUSY,
 				"check the supply, then power-cycle the chip and run again",
 				"the chip is still busy with %s after %llu ms (status %02x)",
 				write->name, (unsigned long long)(*waited_ns / NS_PER_MS),
@@ -170,8 +170,9 @@ bool spi_nor_check_idle(struct spi_nor *flash, struct nor_error *error)
 	if (watch.status == STATUS_NO_ANSWER)
 		return spi_nor_fail_gone(error);
 	if (!watch.idle)
-		return nor_fail(error, NOR_ERR_OPERATION, "power-cycle the chip and run again",
-				"the chip is still busy, and takes no command");
+		return nor_fail_as(error, NOR_REASON_CHIP_BUSY,
+				   "power-cycle the chip and run again",
+				   "the chip is still busy, and takes no command");
 	flash->may_be_busy = false;
 	return true;
 }

@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import re
 import subprocess
 import sys
 import tempfile
@@ -20,6 +21,10 @@ MIB = 1024 * KIB
 FIRST_SEED = 1000  # above those that tests choose themselves
 EXIT_CODES = {"mismatch": 1, "usage": 2, "file": 3, "adapter": 4, "chip": 5, "protected": 6,
               "operation": 7}
+# Each error.reason that the manual lists, with its exit code.
+REASONS = {word: code for code, word in re.findall(
+    r"^\| (\d|128 \+ n) \| `([a-z0-9-]+)` \|",
+    (SOURCE / "docs" / "commands.md").read_text().partition("| `error.reason` |")[2], re.M)}
 
 
 def random_bytes(length, seed=1):
@@ -69,13 +74,16 @@ class Case(unittest.TestCase):
             self.assertEqual(done.returncode, code, f"{words}:\n{said}")
         return done
 
-    def json(self, *words, fails=None, violations=False, **more):
+    def json(self, *words, fails=None, reason=None, violations=False, **more):
         """Runs it with --json. It must succeed, or fail with the error kind `fails`."""
         done = self.norprog("--json", *words, code=EXIT_CODES[fails] if fails else 0, **more)
         result = json.loads(done.stdout)
         self.assertEqual(result["ok"], not fails)
         if fails:
             self.assertEqual(result["error"]["kind"], fails)
+            self.assertEqual(REASONS[result["error"]["reason"]], str(EXIT_CODES[fails]))
+            if reason:
+                self.assertEqual(result["error"]["reason"], reason, result["error"])
             self.assertTrue(result["error"]["message"] and result["error"]["advice"])
         if not violations:
             self.assertEqual(result.get("bench", {}).get("violations", 0), 0, result["warnings"])
