@@ -68,4 +68,6 @@ struct x16_bus {
 	const struct x16_bus_ops *ops;
 	/* Whether queue_wait_ready can end early at all. */
 	bool waits_on_ready;
+	/* Whether self_test sees the address lines too. It may learn that itself. */
+	bool reads_address_back;
 };

@@ -63,6 +63,8 @@ struct nor_device {
 	enum nor_io io;
 	uint8_t factory_id[NOR_MAX_FACTORY_ID_BYTES];
 	uint8_t factory_id_length; /* 0: the part has none */
+	/* This chip's address lines that nothing has proved in this run; see nor_wiring_prove. */
+	uint64_t unproved_lines;
 
 	bool changed; /* these two belong to the three calls below */
 	bool changing;

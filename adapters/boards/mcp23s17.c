@@ -401,7 +401,10 @@ struct x16_board *x16_board_open_mcp23s17(struct bridge *bridge, struct nor_erro
 
 	if (!self)
 		return NULL;
-	self->board = (struct x16_board){ .bus.ops = &ops, .close = close_board };
+	self->board = (struct x16_board){
+		.bus = { .ops = &ops, .reads_address_back = true },
+		.close = close_board,
+	};
 	self->spi = bridge->spi;
 	if (!set_up(self, error)) {
 		free(self);

@@ -1,1 +1,1 @@
-core_sources += files('clock.c', 'device.c', 'lock_access.c', 'lock_errors.c', 'raw.c')
+core_sources += files('clock.c', 'device.c', 'lock_access.c', 'lock_errors.c', 'raw.c', 'wiring.c')

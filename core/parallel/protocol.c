@@ -38,8 +38,13 @@ static bool attach(struct nor_device *device, struct nor_error *error)
 	device->driver = &x16_nor_driver;
 	device->driver_state = flash;
 	if (x16_nor_recover(flash, error) && x16_nor_identify(device, error) &&
-	    settle(device, error))
+	    settle(device, error)) {
+		if (!flash->bus->reads_address_back)
+			device->unproved_lines =
+				x16_nor_wiring.lines(&device->chip) & LINES_A &
+				~((uint64_t)flash->command_address_mask << LINE_A0);
 		return true;
+	}
 	detach(device, false, error);
 	return false;
 }
