@@ -219,12 +219,10 @@ void sim_power_cycle(struct sim *sim)
 	sim->changed = true;
 }
 
-bool sim_swap_chip(struct sim *sim, struct nor_error *error)
+void sim_swap_chip(struct sim *sim)
 {
-	(void)error;
 	sim_insert_fresh_chip(sim);
 	sim_advance(sim, sim->now_ps + HANDLING_PS, NULL);
-	return true;
 }
 
 bool sim_trace_to(struct sim *sim, const char *path, struct nor_error *error)

@@ -102,7 +102,7 @@ bool sim_setting(const struct sim *sim, size_t index, struct sim_setting *settin
 /* Chip and board lose power, and so does the adapter unless a port is open. Takes 1 ms. */
 void sim_power_cycle(struct sim *sim);
 /* Puts a fresh chip of the same part, with another factory ID, in the socket. */
-bool sim_swap_chip(struct sim *sim, struct nor_error *error);
+void sim_swap_chip(struct sim *sim);
 /* Records the pins in a VCD file until the simulator is closed. */
 bool sim_trace_to(struct sim *sim, const char *path, struct nor_error *error);
 

@@ -37,9 +37,9 @@ static bool has_operator(struct nor_station *base)
 	return !sim;
 }
 
-static bool swap_chip(struct nor_station *base, struct nor_error *error)
+static void swap_chip(struct nor_station *base)
 {
-	return sim_swap_chip(cli_station_of(base)->socket.sim, error);
+	sim_swap_chip(cli_station_of(base)->socket.sim);
 }
 
 static const struct nor_runner_hooks hooks = {

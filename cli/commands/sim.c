@@ -198,8 +198,9 @@ static bool run_power_cycle(const struct cli_call *call, struct nor_error *error
 
 static bool run_swap(const struct cli_call *call, struct nor_error *error)
 {
-	if (!cli_is_dry_run(call) && !sim_swap_chip(call->socket->sim, error))
-		return false;
+	(void)error;
+	if (!cli_is_dry_run(call))
+		sim_swap_chip(call->socket->sim);
 	cli_set(call->report, "chip_changed", json_boolean(!cli_is_dry_run(call)));
 	cli_confirm(call->report, "%s a fresh %s in the socket",
 		    cli_is_dry_run(call) ? "would put" : "put",

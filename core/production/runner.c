@@ -88,9 +88,8 @@ static void loop(struct nor_station *station, struct nor_error *error)
 		if ((!swaps && !await_socket(station, true, error)) || !wants_unit(runner, true))
 			return;
 		/* A dry run leaves the socket its chip. */
-		if (swaps && !first && !runner->dry_run &&
-		    !runner->hooks->swap_chip(station, error))
-			return;
+		if (swaps && !first && !runner->dry_run)
+			runner->hooks->swap_chip(station);
 		nor_unit_begin(station, &record);
 		if (!nor_unit_program(station, &record)) {
 			drop_claim(runner);

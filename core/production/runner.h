@@ -65,7 +65,7 @@ struct nor_runner_hooks {
 		     const struct nor_unit_record *record);
 	/* Whether somebody may still bring a chip. If nobody will, a `count` uses `swap_chip`. */
 	bool (*has_operator)(struct nor_station *station);
-	bool (*swap_chip)(struct nor_station *station, struct nor_error *error);
+	void (*swap_chip)(struct nor_station *station);
 };
 
 struct nor_runner {
