@@ -8,6 +8,7 @@
 #include "sim/state.h"
 
 #define MAX_USB_DELAY_NS (60 * NS_PER_S)
+#define MAX_ERRORS_PER_MILLION 100000
 
 /* A copy of the settings, to be changed or shown one key at a time. */
 struct sim_draft {
@@ -28,6 +29,7 @@ struct sim_key {
 	const char *choices[5];
 	bool is_fault;
 	bool ft4222h_only;
+	bool shift_only;
 };
 
 static bool is_off(const char *text)
@@ -131,6 +133,22 @@ static void format_clock(const struct sim_draft *draft, char *text)
 		snprintf(text, SIM_VALUE_SIZE, "%" PRIu32 "MHz", hz / MHZ(1));
 	else if (hz)
 		snprintf(text, SIM_VALUE_SIZE, "%" PRIu32 "Hz", hz);
+}
+
+static const char *parse_rate(struct sim_draft *draft, const char *text)
+{
+	uint32_t *rate = &draft->settings.errors_per_million;
+
+	*rate = 0;
+	if (is_off(text) || (!parse_count(text, 1, rate) && *rate <= MAX_ERRORS_PER_MILLION))
+		return NULL;
+	return "it should be from 1 to 100000 errors in a million bits";
+}
+
+static void format_rate(const struct sim_draft *draft, char *text)
+{
+	if (draft->settings.errors_per_million)
+		snprintf(text, SIM_VALUE_SIZE, "%" PRIu32, draft->settings.errors_per_million);
 }
 
 static const char *parse_delay(struct sim_draft *draft, const char *text)
@@ -249,6 +267,8 @@ static const struct sim_key keys[] = {
 	  CHOICE(chip_select, "0", "1", "2", "3"), .ft4222h_only = true },
 	{ "revision", "the FT4222H's revision: A to D",
 	  CHOICE(revisions_behind, "D", "C", "B", "A"), .ft4222h_only = true },
+	{ "address-readback", "whether the shift board can read its address lines: no or yes",
+	  CHOICE(conditions.address_readback, "no", "yes"), .shift_only = true },
 	{ "quad-wired", "whether SIO2 and SIO3 reach the adapter: yes or no",
 	  CHOICE(conditions.quad_unwired, "yes", "no"), .is_fault = true },
 	{ "ready-wired", "whether RY/BY# reaches the adapter: yes or no",
@@ -265,6 +285,9 @@ static const struct sim_key keys[] = {
 	{ "swap", "LINE:LINE: two lines crossed", FAULT(lines, SIM_SETTING_SWAP) },
 	{ "bit-errors-above", "FREQ: at a faster clock, one bit in 1000 is misread",
 	  FAULT(clock, 0) },
+	{ "bit-error-rate", "N: errors in a million bits, in place of 1000", FAULT(rate, 0) },
+	{ "bit-errors-toward", "which way bits go wrong: adapter, chip or both",
+	  CHOICE(errors_toward, "adapter", "chip", "both"), .is_fault = true },
 	{ "usb-delay", "DURATION: added to every USB completion", FAULT(delay, 0) },
 	{ "unplug-at", "N: the cable is pulled at the next run's Nth transfer",
 	  FAULT(countdown, SIM_UNPLUG) },
@@ -281,6 +304,8 @@ static const struct sim_key keys[] = {
 
 static bool has_key(const struct sim *sim, const struct sim_key *key)
 {
+	if (key->shift_only)
+		return strcmp(sim->recipe.board, "shift") == 0;
 	return !key->ft4222h_only || sim->model->ops == &sim_ft4222h_ops;
 }
 

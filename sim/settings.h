@@ -24,9 +24,19 @@ struct sim_countdown {
 	bool counting;	    /* its run has begun, so it does not outlive that run */
 };
 
+/* Where bit errors go. */
+enum sim_direction {
+	SIM_TOWARD_ADAPTER,
+	SIM_TOWARD_CHIP,
+	SIM_TOWARD_BOTH,
+};
+
 struct sim_settings {
 	struct sim_conditions conditions;
-	uint32_t error_free_hz; /* 0: no bit errors at any clock */
+	/* There are bit errors if either of these two is set. */
+	uint32_t error_free_hz;
+	uint32_t errors_per_million;
+	uint8_t errors_toward;
 	uint64_t usb_delay_ns;
 	char serial[64];
 	char port[32];

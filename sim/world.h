@@ -37,11 +37,12 @@ struct sim_line_fault {
 /* The conditions at the socket. They can change between any two USB transfers. */
 struct sim_conditions {
 	bool maximum_timings;
-	bool wp_grounded;   /* WP# is tied to ground at the chip */
-	bool quad_unwired;  /* SIO2 and SIO3 have their pull-ups but do not reach the adapter */
-	bool ready_unwired; /* nor does RY/BY# */
-	bool socket_empty;  /* the chip sees and drives nothing */
-	bool stays_busy;    /* a program or erase, once begun, does not end while this holds */
+	bool wp_grounded;      /* WP# is tied to ground at the chip */
+	bool quad_unwired;     /* SIO2 and SIO3 have their pull-ups but do not reach the adapter */
+	bool ready_unwired;    /* nor does RY/BY# */
+	bool address_readback; /* the shift board has its three optional 74LV165A */
+	bool socket_empty;     /* the chip sees and drives nothing */
+	bool stays_busy;       /* a program or erase, once begun, does not end while this holds */
 	bool has_worn_cell;
 	bool worn_level; /* the level that the worn cell keeps, whatever is done to it */
 	uint8_t worn_bit;

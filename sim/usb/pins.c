@@ -2,7 +2,8 @@
 
 #include "base/random.h"
 
-#define BITS_PER_ERROR 1000
+#define MILLION 1000000
+#define USUAL_ERRORS_PER_MILLION 1000
 
 uint16_t sim_lane_pins(uint8_t lanes)
 {
@@ -72,19 +73,25 @@ uint64_t sim_pins_next_change_ps(struct sim_pins *pins, uint64_t now_ps)
 	return MAX(change_ps, now_ps + 1);
 }
 
-static bool is_noisy(const struct sim_pins *pins, const struct sim_clocking *clocking)
+static bool is_noisy(const struct sim_pins *pins, const struct sim_clocking *clocking,
+		     enum sim_direction direction)
 {
-	uint32_t limit_hz = pins->settings->error_free_hz;
+	const struct sim_settings *settings = pins->settings;
 
-	return limit_hz && clocking->hz > limit_hz && !clocking->loopback;
+	return (settings->error_free_hz || settings->errors_per_million) &&
+	       (settings->errors_toward == direction ||
+		settings->errors_toward == SIM_TOWARD_BOTH) &&
+	       clocking->hz > settings->error_free_hz && !clocking->loopback;
 }
 
-/* Flips each of the low `bits` bits with a chance of one in BITS_PER_ERROR. */
+/* Flips each of the low `bits` bits at the error rate. One draw serves them all. */
 static uint8_t add_noise(struct sim_pins *pins, uint8_t value, unsigned bits)
 {
-	uint32_t bit = random_below(&pins->world->random, BITS_PER_ERROR);
+	uint32_t rate = pins->settings->errors_per_million ? pins->settings->errors_per_million
+							   : USUAL_ERRORS_PER_MILLION;
+	uint32_t draw = random_below(&pins->world->random, MILLION);
 
-	return (uint8_t)(bit < bits ? value ^ 1U << bit : value);
+	return (uint8_t)(draw < bits * rate ? value ^ 1U << draw / rate : value);
 }
 
 static uint16_t lane_levels(unsigned value)
@@ -117,7 +124,7 @@ static void sample_lanes(struct sim_pins *pins, uint64_t now_ps,
 					     : (levels / SIM_PIN_SIO0 & 0x3) | levels / SIM_PIN_SIO2
 										       << 2);
 	}
-	if (is_noisy(pins, clocking))
+	if (is_noisy(pins, clocking, SIM_TOWARD_ADAPTER))
 		value = add_noise(pins, value, lanes);
 	*in = (uint8_t)(clocking->lsb_first ? *in >> 1 | value << 7 : *in << lanes | value);
 }
@@ -131,9 +138,9 @@ static void toggle_clock(struct sim_pins *pins, uint64_t now_ps, uint16_t releas
 	sim_pins_drive(pins, now_ps, drive);
 }
 
-uint64_t sim_pins_shift_bits(struct sim_pins *pins, uint64_t now_ps,
-			     const struct sim_clocking *clocking, const uint8_t *out, uint8_t *in,
-			     unsigned bits)
+static uint64_t shift_bits(struct sim_pins *pins, uint64_t now_ps,
+			   const struct sim_clocking *clocking, const uint8_t *out, uint8_t *in,
+			   unsigned bits)
 {
 	unsigned byte = out ? *out : 0;
 
@@ -183,15 +190,15 @@ static size_t offer_burst(struct sim_pins *pins, const struct sim_clocking *cloc
 		pins->drive.levels = (pins->drive.levels & (uint16_t)~mask) |
 				     (lane_levels(burst->out[taken - 1]) & mask);
 	}
-	if (burst->in && is_noisy(pins, clocking))
+	if (burst->in && is_noisy(pins, clocking, SIM_TOWARD_ADAPTER))
 		for (size_t i = 0; i < taken; i++)
 			burst->in[i] = add_noise(pins, burst->in[i], 8);
 	return taken;
 }
 
-uint64_t sim_pins_shift_bytes(struct sim_pins *pins, uint64_t now_ps,
-			      const struct sim_clocking *clocking, const uint8_t *out, uint8_t *in,
-			      size_t length)
+static uint64_t shift_bytes(struct sim_pins *pins, uint64_t now_ps,
+			    const struct sim_clocking *clocking, const uint8_t *out, uint8_t *in,
+			    size_t length)
 {
 	bool bursts = can_burst(pins, clocking, out != NULL);
 	bool declined = false;
@@ -212,13 +219,43 @@ uint64_t sim_pins_shift_bytes(struct sim_pins *pins, uint64_t now_ps,
 
 			done = offer_burst(pins, clocking, &burst);
 		} else {
-			sim_pins_shift_bits(pins, now_ps, clocking, out, in, 8);
+			shift_bits(pins, now_ps, clocking, out, in, 8);
 		}
 		declined = !declined;
 		now_ps += done * sim_byte_ps(clocking);
 		out = out ? out + done : NULL;
 		in = in ? in + done : NULL;
 		length -= done;
+	}
+	return now_ps;
+}
+
+uint64_t sim_pins_shift_bits(struct sim_pins *pins, uint64_t now_ps,
+			     const struct sim_clocking *clocking, const uint8_t *out, uint8_t *in,
+			     unsigned bits)
+{
+	if (!out || !is_noisy(pins, clocking, SIM_TOWARD_CHIP))
+		return shift_bits(pins, now_ps, clocking, out, in, bits);
+
+	uint8_t noisy = add_noise(pins, *out, 8);
+
+	return shift_bits(pins, now_ps, clocking, &noisy, in, bits);
+}
+
+uint64_t sim_pins_shift_bytes(struct sim_pins *pins, uint64_t now_ps,
+			      const struct sim_clocking *clocking, const uint8_t *out, uint8_t *in,
+			      size_t length)
+{
+	uint8_t noisy[256];
+
+	if (!out || !is_noisy(pins, clocking, SIM_TOWARD_CHIP))
+		return shift_bytes(pins, now_ps, clocking, out, in, length);
+	for (size_t done = 0; done < length; done += sizeof(noisy)) {
+		size_t count = MIN(length - done, sizeof(noisy));
+
+		for (size_t i = 0; i < count; i++)
+			noisy[i] = add_noise(pins, out[done + i], 8);
+		now_ps = shift_bytes(pins, now_ps, clocking, noisy, in ? in + done : NULL, count);
 	}
 	return now_ps;
 }

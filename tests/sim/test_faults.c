@@ -95,6 +95,9 @@ static void bad_values_change_nothing(void **state)
 		"faults=on",
 		"operator=x",
 		"bit-errors-above=x",
+		"bit-error-rate=0",
+		"bit-error-rate=100001",
+		"bit-errors-toward=host",
 		"stuck=A0:0,A1:0,A2:0,A3:0,A4:0,A5:0,A6:0,A7:0,A8:0",
 	};
 	struct raw raw = raw_new(NULL, X16_CHIP);
@@ -118,6 +121,7 @@ static void line_faults_add_up_until_cleared(void **state)
 
 	(void)state;
 	raw_set(&raw, "timing", "max");
+	raw_set(&raw, "address-readback", "yes");
 	raw_set(&raw, "stuck", "a17:0");
 	raw_set(&raw, "stuck", "DQ15:1,A17:1");
 	raw_set(&raw, "short", "A3:A4,A4:A3");
@@ -128,6 +132,7 @@ static void line_faults_add_up_until_cleared(void **state)
 	raw_set(&raw, "faults", "off");
 	raw_assert_setting(&raw, "short", "off");
 	raw_assert_setting(&raw, "timing", "max");
+	raw_assert_setting(&raw, "address-readback", "yes");
 	raw_end(&raw);
 }
 
@@ -186,6 +191,46 @@ static void bits_flip_only_above_the_clock_named(void **state)
 	assert_in_range(flipped_bits(&raw, 0), 320, 480);
 	assert_int_equal(flipped_bits(&raw, 1), 0);
 	raw_end(&raw);
+}
+
+static void a_rate_alone_holds_at_every_clock(void **state)
+{
+	struct raw raw = raw_mpsse();
+
+	(void)state;
+	raw_set(&raw, "bit-error-rate", "100");
+	assert_in_range(flipped_bits(&raw, 2), 20, 60);
+	raw_set(&raw, "bit-errors-above", "15M");
+	assert_in_range(flipped_bits(&raw, 0), 20, 60);
+	assert_int_equal(flipped_bits(&raw, 2), 0);
+	raw_end(&raw);
+}
+
+/* Only the zeros of a page go out at the noisy clock, so the cells show what reached the chip. */
+static void bits_flip_in_the_direction_named(void **state)
+{
+	static const char *const directions[] = { "adapter", "chip", "both" };
+	static const uint8_t zeros[256];
+
+	(void)state;
+	for (size_t i = 0; i < ARRAY_LEN(directions); i++) {
+		struct raw raw = raw_mpsse();
+		uint8_t reply[sizeof(zeros)];
+
+		raw_set(&raw, "bit-errors-above", "15M");
+		raw_set(&raw, "bit-error-rate", "10000");
+		raw_set(&raw, "bit-errors-toward", directions[i]);
+		raw_write(&raw, BYTES(0x86, 1, 0, UNLOCK, INSTRUCTION(0x06), SELECT, WRITE(4), 0x02,
+				      0, 0, 0, 0x86, 0, 0, WRITE(sizeof(zeros))));
+		raw_write(&raw, zeros, sizeof(zeros));
+		raw_exchange(&raw,
+			     BYTES(DESELECT, IDLE(8000), 0x86, 1, 0, SELECT, WRITE(4), 0x03, 0, 0,
+				   0, 0x86, 0, 0, READ(sizeof(reply)), DESELECT, SEND_NOW),
+			     reply, sizeof(reply));
+		assert_int_equal(bytes_all_equal(raw_cells(&raw), sizeof(zeros), 0), i == 0);
+		assert_int_equal(memcmp(raw_cells(&raw), reply, sizeof(reply)) == 0, i == 1);
+		raw_end(&raw);
+	}
 }
 
 /* Erases a sector of random data, and is cut while it awaits the reply that follows. */
@@ -383,6 +428,8 @@ int main(void)
 		cmocka_unit_test(line_faults_add_up_until_cleared),
 		cmocka_unit_test(conditions_reach_the_socket),
 		cmocka_unit_test(bits_flip_only_above_the_clock_named),
+		cmocka_unit_test(a_rate_alone_holds_at_every_clock),
+		cmocka_unit_test(bits_flip_in_the_direction_named),
 		cmocka_unit_test(unplugging_stops_the_adapter_but_not_the_chip),
 		cmocka_unit_test(a_power_cut_tears_the_write),
 		cmocka_unit_test(the_engine_outlives_a_killed_host),

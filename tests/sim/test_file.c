@@ -52,6 +52,8 @@ static void every_setting_is_kept(void **state)
 		{ "short", "A3:A4" },
 		{ "swap", "DQ1:DQ2" },
 		{ "bit-errors-above", "7500000Hz" },
+		{ "bit-error-rate", "5" },
+		{ "bit-errors-toward", "both" },
 		{ "usb-delay", "1500us" },
 		{ "unplug-at", "1" },
 		{ "power-cut-at", "2" },
