@@ -7,6 +7,7 @@
 #include "cli/complete.h"
 #include "cli/help.h"
 #include "cli/signals.h"
+#include "core/device/clock.h"
 #include "core/journal/journal.h"
 
 /* A file opened while one of these is closed would take its place, and receive our messages. */
@@ -59,6 +60,7 @@ static bool run_on_device(struct cli_call *call, struct nor_error *error)
 	bool done = check_and_run(call, error);
 
 	call->device = NULL;
+	cli_set_number(call->report, "clock_hz", nor_clock_reported_hz(&device));
 	cli_set(call->report, "chip_changed", json_boolean(nor_device_has_changed(&device)));
 	return nor_device_close(&device, error) && done;
 }

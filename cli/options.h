@@ -30,6 +30,7 @@ enum cli_option {
 	CLI_STAMP,
 	CLI_RESCUE,
 	CLI_VERIFY,
+	CLI_NO_VERIFY,
 	CLI_OUTPUT,
 	CLI_FROM,
 	CLI_RAW,

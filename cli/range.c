@@ -48,6 +48,9 @@ bool cli_range_parse(const struct cli_call *call, struct cli_range *range, struc
 				"give --offset and --length, or --layout and --region, or --all",
 				"`%s` needs a range or --all%s", call->command->name,
 				ranged ? ", not both" : "");
+	if (cli_given(options, CLI_VERIFY) && cli_given(options, CLI_NO_VERIFY))
+		return nor_fail(error, NOR_ERR_USAGE, "give one or the other",
+				"--verify does not go with --no-verify");
 	if (range->has_length && !range->length)
 		return nor_fail(error, NOR_ERR_USAGE, "leave it out to go on to the end",
 				"--length is 0");
@@ -93,9 +96,9 @@ bool cli_read_range(const struct cli_call *call, struct nor_span *span, struct n
 	if (!span->data)
 		return nor_fail_memory(error);
 
-	bool done = cli_given(call->options, CLI_VERIFY)
-			    ? nor_read_verified(call->device, *span, &unstable, error)
-			    : nor_read(call->device, *span, error);
+	bool done = cli_given(call->options, CLI_NO_VERIFY)
+			    ? nor_read(call->device, *span, error)
+			    : nor_read_verified(call->device, *span, &unstable, error);
 
 	cli_report_difference(call->report, "unstable", &unstable);
 	if (!done)

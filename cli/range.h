@@ -26,7 +26,7 @@ bool cli_check_range(const struct cli_call *call, const struct nor_chip *chip,
 struct nor_range cli_checked_range(const struct cli_call *call, const struct nor_chip *chip);
 
 /*
- * Reads that range, with --verify and --swap, and reports it and its checksums. The caller frees
+ * Reads that range, with --no-verify and --swap, and reports it and its checksums. The caller frees
  * `span->data` whatever the result.
  */
 bool cli_read_range(const struct cli_call *call, struct nor_span *span, struct nor_checksums *sums,

@@ -7,6 +7,7 @@
 #include "adapters/usb/system.h"
 #include "base/number.h"
 #include "cli/describe.h"
+#include "core/device/clock.h"
 
 /* So that the -a which built a simulator also finds its adapter. */
 static bool match_choice(struct sim *sim, const struct adapter_choice *choice,
@@ -98,8 +99,7 @@ bool cli_socket_open_chip(struct cli_socket *socket, struct nor_device *device,
 	if (!opened)
 		return false;
 
-	uint32_t clock_hz =
-		device->unreliable_clock_hz ? device->unreliable_clock_hz : device->clock_hz;
+	uint32_t clock_hz = nor_clock_reported_hz(device);
 
 	cli_set_number(report, "clock_hz", clock_hz);
 	cli_set(report, "io", json_string(nor_io_name(device->io)));

@@ -22,7 +22,8 @@ const struct cli_command cli_checksum_commands[] = {
 		.summary = "show the CRC-32 and SHA-256 of a chip or range",
 		.example = "norprog checksum\n"
 			   "norprog checksum --layout board.layout --region boot",
-		.options = CLI_RANGE_OPTIONS | CLI_SET(CLI_SWAP) | CLI_SET(CLI_VERIFY),
+		.options = CLI_RANGE_OPTIONS | CLI_SET(CLI_SWAP) | CLI_SET(CLI_VERIFY) |
+			   CLI_SET(CLI_NO_VERIFY),
 		.needs = CLI_NEEDS_DEVICE,
 		.prepare = cli_prepare_range,
 		.check = cli_check_range,

@@ -58,7 +58,7 @@ static bool run(const struct cli_call *call, struct nor_error *error)
 	if (saved)
 		cli_confirm(call->report, "read %s%s into %s, CRC-32 %s",
 			    number_format_size(span.length).text,
-			    cli_given(call->options, CLI_VERIFY) ? " twice" : "",
+			    cli_given(call->options, CLI_NO_VERIFY) ? "" : " twice",
 			    strcmp(path.text, "-") == 0 ? "standard output" : path.text,
 			    sums.crc32);
 	free(span.data);
@@ -76,10 +76,10 @@ const struct cli_command cli_read_commands[] = {
 			"The extension picks the format: .hex, .srec and the like, else raw\n"
 			"binary, and .gz after any of them. - is standard output. FILE is\n"
 			"replaced only after a whole, good read.",
-		.example = "norprog read --verify backup.bin\n"
+		.example = "norprog read backup.bin\n"
 			   "norprog read --offset 0x10000 --length 64K app.hex",
 		.options = CLI_RANGE_OPTIONS | CLI_SET(CLI_BASE) | CLI_SET(CLI_FORMAT) |
-			   CLI_SET(CLI_SWAP) | CLI_SET(CLI_VERIFY),
+			   CLI_SET(CLI_SWAP) | CLI_SET(CLI_VERIFY) | CLI_SET(CLI_NO_VERIFY),
 		.needs = CLI_NEEDS_DEVICE,
 		.saves_argument = true,
 		.prepare = prepare,

@@ -13,6 +13,8 @@
 #define MOST_COPIES 64
 #define FEWEST_COPIES 16
 #define TRIAL_NS (4 * NS_PER_MS)
+/* Noise can spoil the ID that is to show whether the chip is still there. */
+#define PRESENCE_TRIES 3
 
 bool nor_clock_set(struct nor_device *device, uint32_t limit_hz, struct nor_error *error)
 {
@@ -90,6 +92,7 @@ bool nor_clock_settle(struct nor_device *device, const struct nor_device_options
 	uint8_t reference[2][NOR_PATTERN_BYTES];
 	bool reliable = false;
 
+	device->clock_is_named = options->clock_hz != 0;
 	if (!device->protocol->read_pattern(device, (uint8_t *)reference, 2, error))
 		return false;
 	if (memcmp(reference[0], reference[1], NOR_PATTERN_BYTES) != 0)
@@ -111,4 +114,59 @@ bool nor_clock_settle(struct nor_device *device, const struct nor_device_options
 		return fail_unreliable(error, device->clock_hz);
 	device->unreliable_clock_hz = device->clock_hz;
 	return nor_clock_set(device, slow_hz, error);
+}
+
+uint32_t nor_clock_reported_hz(const struct nor_device *device)
+{
+	return device->unreliable_clock_hz ? device->unreliable_clock_hz : device->clock_hz;
+}
+
+/*
+ * A garbled command may have left the chip in another mode, which a protocol notices in the
+ * pattern and mends. Readings also differ when the chip has slipped out between them.
+ */
+static bool find_chip_again(struct nor_device *device, struct nor_error *error)
+{
+	uint8_t pattern[NOR_PATTERN_BYTES];
+
+	for (unsigned tries = 1;; tries++) {
+		if (!device->protocol->read_pattern(device, pattern, 1, error))
+			return false;
+		if (tries == PRESENCE_TRIES)
+			return nor_device_check(device, error);
+		if (nor_device_check(device, NULL))
+			return true;
+	}
+}
+
+bool nor_clock_can_lower(const struct nor_device *device)
+{
+	return !device->clock_is_named && device->clock_hz > NOR_LAST_RESORT_CLOCK_HZ;
+}
+
+bool nor_clock_lower(struct nor_device *device, uint32_t limit_hz, const char *symptom,
+		     struct nor_error *error)
+{
+	uint32_t former_hz = device->clock_hz;
+	uint32_t lower_hz = MAX(MIN(former_hz / 2, limit_hz), NOR_LAST_RESORT_CLOCK_HZ);
+
+	if (!nor_clock_set(device, MIN(lower_hz, NOR_SAFE_CLOCK_HZ), error) ||
+	    !find_chip_again(device, error) || !nor_clock_set(device, lower_hz, error))
+		return false;
+	if (!device->clock_was_lowered)
+		nor_say(device->context, NOR_WARNING,
+			"%s at %s, so the job goes on at a slower clock; use shorter wires and a "
+			"good ground",
+			symptom, number_format_frequency(former_hz).text);
+	nor_say(device->context, NOR_NOTE, "the clock is now %s",
+		number_format_frequency(device->clock_hz).text);
+	device->clock_was_lowered = true;
+	return true;
+}
+
+bool nor_clock_give_up(struct nor_device *device, struct nor_error *error)
+{
+	device->unreliable_clock_hz = device->clock_hz;
+	return nor_clock_set(device, MIN(device->clock_hz, NOR_SAFE_CLOCK_HZ), error) &&
+	       find_chip_again(device, error);
 }

@@ -12,3 +12,16 @@ bool nor_clock_set(struct nor_device *device, uint32_t limit_hz, struct nor_erro
  */
 bool nor_clock_settle(struct nor_device *device, const struct nor_device_options *options,
 		      struct nor_error *error);
+/* The clock of the job, even where norprog has left it for a safe one to clean up. */
+uint32_t nor_clock_reported_hz(const struct nor_device *device);
+
+/* The rest are for noise that shows after the trial. A clock that the user named stays. */
+bool nor_clock_can_lower(const struct nor_device *device);
+/*
+ * Halves the clock, or goes to `limit_hz` if that is lower. The first time, it warns of `symptom`.
+ * Fails if the chip is gone.
+ */
+bool nor_clock_lower(struct nor_device *device, uint32_t limit_hz, const char *symptom,
+		     struct nor_error *error);
+/* Before a job fails as unreliable: goes to a safe clock for the clean-up. Fails likewise. */
+bool nor_clock_give_up(struct nor_device *device, struct nor_error *error);

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/number.h"
-#include "core/engine/difference.h"
+#include "core/engine/confirm.h"
 
 static int compare_with_sector(const void *key, const void *element)
 {
@@ -25,13 +25,18 @@ static bool is_written(const struct nor_plan *plan, uint32_t offset)
 }
 
 static bool read_canaries(const struct nor_canaries *canaries, struct nor_device *device,
-			  uint8_t *bytes, struct nor_error *error)
+			  uint8_t *bytes, const uint8_t *expected, struct nor_error *error)
 {
-	struct nor_span spans[NOR_ADDRESS_BITS];
+	struct nor_span items[NOR_ADDRESS_BITS];
+	const struct nor_spans spans = {
+		.items = items,
+		.count = canaries->count,
+		.total_bytes = canaries->count,
+	};
 
 	for (size_t i = 0; i < canaries->count; i++)
-		spans[i] = (struct nor_span){ canaries->items[i].offset, 1, &bytes[i] };
-	return !canaries->count || device->driver->read(device, spans, canaries->count, error);
+		items[i] = (struct nor_span){ canaries->items[i].offset, 1, &bytes[i] };
+	return nor_confirm_bytes(device, &spans, expected, error);
 }
 
 bool nor_canaries_place(struct nor_canaries *canaries, struct nor_device *device,
@@ -50,7 +55,7 @@ bool nor_canaries_place(struct nor_canaries *canaries, struct nor_device *device
 			break;
 		}
 	}
-	return read_canaries(canaries, device, canaries->before, error);
+	return read_canaries(canaries, device, canaries->before, NULL, error);
 }
 
 bool nor_canaries_check(const struct nor_canaries *canaries, struct nor_device *device,
@@ -58,7 +63,7 @@ bool nor_canaries_check(const struct nor_canaries *canaries, struct nor_device *
 {
 	uint8_t after[NOR_ADDRESS_BITS];
 
-	if (!read_canaries(canaries, device, after, error))
+	if (!read_canaries(canaries, device, after, canaries->before, error))
 		return false;
 	for (size_t i = 0; i < canaries->count; i++) {
 		unsigned bit = canaries->items[i].bit;
@@ -117,7 +122,7 @@ bool nor_canaries_probe_aliases(struct nor_device *device, const struct nor_plan
 		return true;
 
 	at -= at % chip->write_granule;
-	if (!read_canaries(&canaries, device, canaries.before, error) ||
+	if (!read_canaries(&canaries, device, canaries.before, NULL, error) ||
 	    !device->driver->program(device, batch.offset + at, batch.data + at,
 				     chip->write_granule, error))
 		return false;

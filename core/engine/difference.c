@@ -223,9 +223,8 @@ bool nor_difference_fail(struct nor_difference *difference, const struct nor_dev
 			 const char *what, struct nor_error *error)
 {
 	nor_fail(error, NOR_ERR_MISMATCH,
-		 "the chip holds other data: check the file, its offset and --swap; "
-		 "`norprog read --verify` shows whether reads are stable",
-		 "%s in ", what);
+		 "the chip holds other data: check the file, its offset and --swap", "%s in ",
+		 what);
 	nor_difference_append(difference, device->context, error);
 	explain(difference, device, actual, expected, error);
 	return difference->pattern[0]

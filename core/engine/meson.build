@@ -1,6 +1,7 @@
 core_sources += files(
   'canaries.c',
   'checks.c',
+  'confirm.c',
   'difference.c',
   'pieces.c',
   'plan.c',

@@ -6,6 +6,7 @@
 #include "base/number.h"
 #include "core/device/clock.h"
 #include "core/engine/checks.h"
+#include "core/engine/confirm.h"
 #include "core/engine/pieces.h"
 #include "core/journal/journal.h"
 
@@ -13,22 +14,33 @@
 #define SUSPICIOUS_FROM_BYTES KIB(1)
 
 /* Only the bulk of a diagnosing read runs at a clock that is known to be unreliable. */
-static bool read_at_asked_clock(struct nor_device *device, const struct nor_spans *spans,
-				const char *activity, struct nor_error *error)
+static bool diagnose(struct nor_device *device, const struct nor_spans *spans,
+		     const struct nor_reading *reading, struct nor_error *error)
 {
 	uint32_t reliable_hz = device->clock_hz;
 
-	if (device->unreliable_clock_hz &&
-	    !nor_clock_set(device, device->unreliable_clock_hz, error))
-		return false;
-
-	bool done = nor_spans_read(device, spans, activity, NOR_STOP_AFTER_UNIT, error);
-
-	return nor_clock_set(device, reliable_hz, error) && done;
+	if (nor_clock_set(device, device->unreliable_clock_hz, error) &&
+	    nor_confirm_read(device, spans, reading, error))
+		nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
+			    "reads are unstable at %s: two readings agree, but known bytes read "
+			    "wrongly",
+			    number_format_frequency(device->unreliable_clock_hz).text);
+	(void)nor_clock_set(device, reliable_hz, error);
+	return false;
 }
 
+static bool read_spans(struct nor_device *device, const struct nor_spans *spans,
+		       const struct nor_reading *reading, struct nor_error *error)
+{
+	if (!reading)
+		return nor_spans_read(device, spans, "reading", error);
+	return device->unreliable_clock_hz ? diagnose(device, spans, reading, error)
+					   : nor_confirm_read(device, spans, reading, error);
+}
+
+/* With no `reading`, it reads once. */
 static bool read_unlocked(struct nor_device *device, const struct nor_spans *spans,
-			  const char *activity, struct nor_error *error)
+			  const struct nor_reading *reading, struct nor_error *error)
 {
 	struct nor_journal journal;
 	bool done = nor_journal_begin(
@@ -40,14 +52,8 @@ static bool read_unlocked(struct nor_device *device, const struct nor_spans *spa
 			(struct nor_range){ spans->items[i].offset, spans->items[i].length },
 			error);
 	done = done && nor_journal_unlock(&journal, error) &&
-	       read_at_asked_clock(device, spans, activity, error) &&
-	       nor_device_check(device, error);
+	       read_spans(device, spans, reading, error) && nor_device_check(device, error);
 	return nor_journal_end(&journal, done, error);
-}
-
-static struct nor_spans only(struct nor_span *span)
-{
-	return (struct nor_spans){ .items = span, .count = 1, .total_bytes = span->length };
 }
 
 /* Commands and CFI use only DQ0-DQ7, so a chip with a dead line above those is still identified. */
@@ -95,53 +101,43 @@ static void warn_if_suspicious(const struct nor_device *device, struct nor_span 
 			number_format_size(period).text);
 }
 
-bool nor_read(struct nor_device *device, struct nor_span span, struct nor_error *error)
+static bool read_span(struct nor_device *device, struct nor_span span,
+		      const struct nor_reading *reading, struct nor_error *error)
 {
-	struct nor_spans spans = only(&span);
+	struct nor_spans spans = nor_spans_of(&span);
 
 	if (!nor_check_range(&device->chip, span.offset, span.length, error) ||
-	    !read_unlocked(device, &spans, "reading", error))
+	    !read_unlocked(device, &spans, reading, error))
 		return false;
 	warn_if_suspicious(device, span);
 	return true;
 }
 
-static bool check_stable(const struct nor_device *device, const struct nor_difference *unstable,
-			 struct nor_error *error)
+bool nor_read(struct nor_device *device, struct nor_span span, struct nor_error *error)
 {
-	uint32_t clock_hz =
-		device->unreliable_clock_hz ? device->unreliable_clock_hz : device->clock_hz;
-
-	if (!unstable->count && !device->unreliable_clock_hz)
-		return true;
-	nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
-		    "reads are unstable at %s: ", number_format_frequency(clock_hz).text);
-	if (!unstable->count)
-		return nor_error_append(error, "two readings agree, but known bytes read wrongly");
-	nor_error_append(error, "two readings differ in ");
-	return nor_difference_append(unstable, device->context, error);
+	return read_span(device, span, NULL, error);
 }
 
 bool nor_read_verified(struct nor_device *device, struct nor_span span,
 		       struct nor_difference *unstable, struct nor_error *error)
 {
-	if (!nor_read(device, span, error))
-		return false;
+	const struct nor_reading twice = {
+		.activity = "reading",
+		.stop_at = NOR_STOP_AFTER_UNIT,
+		.unstable = unstable,
+	};
 
-	struct nor_span again = { span.offset, span.length, malloc(MAX(span.length, 1U)) };
-	struct nor_spans spans = only(&again);
-	bool done = again.data ? read_unlocked(device, &spans, "verifying", error)
-			       : nor_fail_memory(error);
-
-	if (done)
-		nor_difference_add(unstable, again, span.data);
-	free(again.data);
-	return done && check_stable(device, unstable, error);
+	return read_span(device, span, &twice, error);
 }
 
 bool nor_verify(struct nor_device *device, const struct nor_image *image,
 		struct nor_difference *difference, struct nor_error *error)
 {
+	const struct nor_reading reading = {
+		.activity = "verifying",
+		.stop_at = NOR_STOP_AFTER_UNIT,
+		.expected = { image },
+	};
 	struct nor_spans actual = { 0 };
 	size_t used = 0;
 
@@ -155,7 +151,7 @@ bool nor_verify(struct nor_device *device, const struct nor_image *image,
 	for (size_t i = 0; i < image->count; used += image->segments[i++].length)
 		nor_spans_add(&actual, nor_segment_range(&image->segments[i]), bytes + used);
 
-	bool same = read_unlocked(device, &actual, "verifying", error);
+	bool same = read_unlocked(device, &actual, &reading, error);
 
 	if (same)
 		nor_difference_add_image(difference, &actual, image);
@@ -173,10 +169,12 @@ bool nor_blank_check(struct nor_device *device, struct nor_range range,
 	if (!nor_check_range(&device->chip, range.offset, range.length, error))
 		return false;
 
+	/* FF is no proof: a chip that has misheard the command gives it too. */
+	const struct nor_reading twice = { .activity = "reading", .stop_at = NOR_STOP_AFTER_UNIT };
 	struct nor_span span = { range.offset, range.length, malloc(MAX(range.length, 1U)) };
-	struct nor_spans actual = only(&span);
-	bool done = span.data ? read_unlocked(device, &actual, "reading", error)
-			      : nor_fail_memory(error);
+	struct nor_spans actual = nor_spans_of(&span);
+	bool done =
+		span.data ? read_unlocked(device, &actual, &twice, error) : nor_fail_memory(error);
 
 	if (done)
 		nor_difference_add(difference, span, NULL);

@@ -6,9 +6,9 @@
 
 #include "core/engine/difference.h"
 
-/* Warns of contents that look like a wiring fault. */
+/* Reads once. Warns of contents that look like a wiring fault. */
 bool nor_read(struct nor_device *device, struct nor_span span, struct nor_error *error);
-/* The same, but reads twice. Bytes that differ are listed in `unstable`, which starts zeroed. */
+/* The same, confirmed. If that fails, `unstable`, which starts zeroed, lists what differed. */
 bool nor_read_verified(struct nor_device *device, struct nor_span span,
 		       struct nor_difference *unstable, struct nor_error *error);
 

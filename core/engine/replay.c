@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "core/engine/confirm.h"
 #include "core/engine/pieces.h"
-#include "core/engine/spans.h"
 
 enum state {
 	INTACT,
@@ -92,8 +92,7 @@ static bool find_lost_bytes(struct nor_device *device, const struct nor_image *s
 	for (size_t i = 0; i < saved->count; used += saved->segments[i++].length)
 		nor_spans_add(&actual, nor_segment_range(&saved->segments[i]), bytes + used);
 
-	bool found = nor_spans_read_twice(device, &actual, error) &&
-		     nor_device_check(device, error) &&
+	bool found = nor_confirm_kept(device, &actual, error) && nor_device_check(device, error) &&
 		     sort_sectors(&device->chip, saved, &actual, verdict, error);
 
 	nor_spans_free(&actual);

@@ -1,7 +1,18 @@
 #include "core/engine/scan.h"
 
+#include "core/engine/confirm.h"
 #include "core/engine/pieces.h"
-#include "core/engine/spans.h"
+
+/* One reading will do until the wiring has shown noise. */
+static bool read_looks(struct nor_device *device, const struct nor_spans *looks,
+		       struct nor_error *error)
+{
+	const struct nor_reading twice = { .activity = "comparing",
+					   .stop_at = NOR_STOP_AFTER_UNIT };
+
+	return device->clock_was_lowered ? nor_confirm_read(device, looks, &twice, error)
+					 : nor_spans_read(device, looks, twice.activity, error);
+}
 
 bool nor_scan(struct nor_device *device, struct nor_plan *plan, uint8_t *contents,
 	      struct nor_error *error)
@@ -16,7 +27,7 @@ bool nor_scan(struct nor_device *device, struct nor_plan *plan, uint8_t *content
 		}
 
 		bool decided = !looks.total_bytes;
-		bool done = nor_spans_read(device, &looks, "comparing", NOR_STOP_AFTER_UNIT, error);
+		bool done = read_looks(device, &looks, error);
 
 		nor_spans_free(&looks);
 		if (decided || !done)
@@ -39,7 +50,7 @@ bool nor_scan_kept(struct nor_device *device, const struct nor_plan *plan, uint8
 			nor_spans_add(&gaps, gap, contents + gap.offset);
 	}
 
-	bool done = nor_spans_read_twice(device, &gaps, error);
+	bool done = nor_confirm_kept(device, &gaps, error);
 
 	for (size_t i = 0; done && i < gaps.count; i++)
 		done = nor_image_put(kept, gaps.items[i].offset, gaps.items[i].data,

@@ -5,9 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/device/clock.h"
 #include "core/engine/canaries.h"
+#include "core/engine/confirm.h"
 #include "core/engine/pieces.h"
-#include "core/engine/spans.h"
 
 #define LARGEST_BATCH KIB(64)
 #define WITNESS_BYTES 32
@@ -46,13 +47,21 @@ static struct nor_range find_witness(const struct nor_plan *plan, const struct n
 					       (uint32_t)WITNESS_BYTES) };
 }
 
-static bool read_witness(const struct nor_steps_run *run, struct nor_range witness, bool *unchanged,
-			 struct nor_error *error)
+static bool read_witness(const struct nor_steps_run *run, const struct nor_step *step,
+			 bool *unchanged, struct nor_error *error)
 {
+	struct nor_range witness = find_witness(run->plan, step);
+	uint8_t expected[WITNESS_BYTES];
 	uint8_t now[WITNESS_BYTES];
 	struct nor_span span = { witness.offset, witness.length, now };
+	const struct nor_spans spans = nor_spans_of(&span);
 
-	if (!run->device->driver->read(run->device, &span, 1, error))
+	memset(expected, 0xff, sizeof(expected));
+	if (step->action == NOR_PROGRAM) {
+		memcpy(expected, run->contents + witness.offset, witness.length);
+		nor_image_read(run->plan->image, witness.offset, expected, witness.length);
+	}
+	if (!nor_confirm_bytes(run->device, &spans, expected, error))
 		return false;
 	*unchanged = memcmp(now, run->contents + witness.offset, witness.length) == 0;
 	return !*unchanged || nor_device_check(run->device, error);
@@ -101,7 +110,8 @@ static bool judge_doubtful_erase(struct nor_steps_run *run, const struct nor_ste
 	if (!now.data)
 		return nor_fail_memory(error);
 
-	bool read = run->device->driver->read(run->device, &now, 1, error) &&
+	const struct nor_spans spans = nor_spans_of(&now);
+	bool read = nor_confirm_bytes(run->device, &spans, NULL, error) &&
 		    nor_device_check(run->device, error);
 	bool nearly_blank = read && lines_with_zeros(now) <= LINES_THAT_MAY_BE_STUCK;
 	bool intact = read && holds_kept_bytes(run, now);
@@ -119,6 +129,23 @@ static bool judge_doubtful_erase(struct nor_steps_run *run, const struct nor_ste
 			   nor_range_format(step->range).text, witness);
 }
 
+/* An erase whose address is garbled destroys a sector that nothing reads back, so it goes slowly.
+ */
+static bool send_erase(struct nor_device *device, const struct nor_step *step,
+		       struct nor_error *error)
+{
+	uint32_t clock_hz = device->clock_hz;
+
+	if (!nor_clock_set(device, MIN(clock_hz, NOR_SAFE_CLOCK_HZ), error))
+		return false;
+
+	bool erased = step->eraser ? device->driver->erase(device, step->eraser, step->range.offset,
+							   error)
+				   : device->driver->erase_chip(device, error);
+
+	return nor_clock_set(device, clock_hz, error) && erased;
+}
+
 /* Programming on top of an erase that was dropped would spoil what is there, so look first. */
 static bool erase(struct nor_steps_run *run, const struct nor_step *step, struct nor_error *error)
 {
@@ -126,9 +153,7 @@ static bool erase(struct nor_steps_run *run, const struct nor_step *step, struct
 	struct nor_range witness = find_witness(run->plan, step);
 	bool unchanged;
 
-	if (!(step->eraser ? device->driver->erase(device, step->eraser, step->range.offset, error)
-			   : device->driver->erase_chip(device, error)) ||
-	    !read_witness(run, witness, &unchanged, error) ||
+	if (!send_erase(device, step, error) || !read_witness(run, step, &unchanged, error) ||
 	    (unchanged && !judge_doubtful_erase(run, step, witness.offset, error)))
 		return false;
 	run->bytes_erased += step->range.length;
@@ -198,7 +223,7 @@ static bool run_step(struct work *work, const struct nor_step *step, struct nor_
 	    !program(work, step, error))
 		return false;
 	if (step->action == NOR_PROGRAM && could_be_held_by_wp(run, step) &&
-	    !read_witness(run, find_witness(run->plan, step), &unchanged, error))
+	    !read_witness(run, step, &unchanged, error))
 		return false;
 	if (unchanged)
 		return fail_dropped(run, step, "programming", error);

@@ -10,6 +10,7 @@
 #include "core/device/lock_errors.h"
 #include "core/engine/canaries.h"
 #include "core/engine/checks.h"
+#include "core/engine/confirm.h"
 #include "core/engine/pieces.h"
 #include "core/engine/replay.h"
 #include "core/engine/scan.h"
@@ -198,6 +199,11 @@ static int compare_offsets(const void *a, const void *b)
 static bool verify(struct write_job *job, struct nor_error *error)
 {
 	struct nor_device *device = job->device;
+	const struct nor_reading reading = {
+		.activity = "verifying",
+		.stop_at = NOR_STOP_SOON,
+		.expected = { job->plan.image, &job->kept },
+	};
 	struct nor_spans actual = { 0 };
 	struct nor_error of_canaries = { 0 };
 
@@ -209,7 +215,7 @@ static bool verify(struct write_job *job, struct nor_error *error)
 	if (actual.count)
 		qsort(actual.items, actual.count, sizeof(*actual.items), compare_offsets);
 
-	bool good = nor_spans_read(device, &actual, "verifying", NOR_STOP_SOON, error);
+	bool good = nor_confirm_read(device, &actual, &reading, error);
 	bool canaries_held = good && nor_canaries_check(&job->canaries, device, &of_canaries);
 
 	/* A chip that is gone, or wrong where it was written, is the better cause. */

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "core/device/device.h"
-#include "core/engine/spans.h"
+#include "core/engine/confirm.h"
 #include "tests/support/rig.h"
 
 static void assert_says(const struct rig *rig, const char *words, bool expected)
@@ -22,11 +22,12 @@ static void a_kept_byte_that_reads_unsteadily(void **state)
 	for (int secret = 0; secret < 2; secret++) {
 		rig_build(&rig, (struct sim_recipe){ .chip = "SST26VF020A" });
 		rig.context.bytes_are_secret = secret;
+		rig.options.clock_hz = MHZ(10);
 		rig_open(&rig);
-		rig_set(&rig, "bit-errors-above", "1M");
-		assert_false(nor_spans_read_twice(&rig.device, &spans, fresh(&rig.error)));
-		assert_says(&rig, "a byte that must be kept", true);
-		assert_says(&rig, " and then ", !secret);
+		rig_set(&rig, "bit-errors-above", "5M");
+		assert_false(nor_confirm_kept(&rig.device, &spans, fresh(&rig.error)));
+		assert_says(&rig, "two readings differ", true);
+		assert_says(&rig, ", not ", !secret);
 		rig_set(&rig, "bit-errors-above", "off");
 		rig_finish(&rig);
 	}
