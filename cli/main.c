@@ -8,7 +8,7 @@
 #include "cli/help.h"
 #include "cli/signals.h"
 #include "core/device/clock.h"
-#include "core/journal/journal.h"
+#include "core/journal/restore.h"
 
 /* A file opened while one of these is closed would take its place, and receive our messages. */
 static void occupy_standard_streams(void)
@@ -53,11 +53,12 @@ static bool run_on_device(struct cli_call *call, struct nor_error *error)
 
 	if (!cli_socket_open_chip(call->socket, &device, call->report, error))
 		return false;
-	if (call->command->effect != NOR_CHANGES_CONTENTS)
-		nor_journal_warn_if_pending(&device);
 	call->device = &device;
 
-	bool done = check_and_run(call, error);
+	/* A write restores all by itself, as its --rescue says. */
+	bool done = (call->command->effect == NOR_CHANGES_CONTENTS ||
+		     nor_journal_restore(&device, error)) &&
+		    check_and_run(call, error);
 
 	call->device = NULL;
 	cli_set_number(call->report, "clock_hz", nor_clock_reported_hz(&device));

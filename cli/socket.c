@@ -8,6 +8,7 @@
 #include "base/number.h"
 #include "cli/describe.h"
 #include "core/device/clock.h"
+#include "core/journal/restore.h"
 
 /* So that the -a which built a simulator also finds its adapter. */
 static bool match_choice(struct sim *sim, const struct adapter_choice *choice,
@@ -91,8 +92,8 @@ bool cli_socket_open_adapter(struct cli_socket *socket, const struct nor_context
 bool cli_socket_open_chip(struct cli_socket *socket, struct nor_device *device,
 			  struct cli_report *report, struct nor_error *error)
 {
-	bool opened = nor_device_open(device, &report->context, socket->adapter,
-				      &socket->plan.device, error);
+	bool opened = nor_journal_open_device(device, &report->context, socket->adapter,
+					      &socket->plan.device, error);
 
 	if (device->chip.name[0])
 		cli_set(report, "chip", cli_json_chip(&device->chip));

@@ -28,6 +28,8 @@ struct nor_context {
 	const char *state_folder;
 	/* What the chip holds or is given may be a key, so messages must quote none of it. */
 	bool bytes_are_secret;
+	/* No trial value is written to the chip, so some causes of locks stay unknown. */
+	bool dry_run;
 };
 
 void nor_say(const struct nor_context *context, enum nor_level level, const char *format, ...)

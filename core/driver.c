@@ -36,6 +36,17 @@ bool nor_device_has_changed(const struct nor_device *device)
 	return device->changed || device->changing;
 }
 
+bool nor_device_record_locks(struct nor_device *device, const struct nor_locks *as_found,
+			     struct nor_error *error)
+{
+	return !device->journal || device->journal->record_locks(device, as_found, error);
+}
+
+bool nor_device_forget_locks(struct nor_device *device, struct nor_error *error)
+{
+	return nor_device_record_locks(device, NULL, error);
+}
+
 void nor_device_keep_refused_table(struct nor_device *device, const uint8_t *bytes, size_t length)
 {
 	if (!device->refused_table || !length)

@@ -52,6 +52,22 @@ struct nor_io_lines nor_io_lines(enum nor_io io);
 
 struct nor_protocol;
 struct nor_driver;
+struct nor_device;
+
+/* How a run has set the chip's quad enable bit for its own purposes. */
+enum nor_quad_change {
+	NOR_QUAD_AS_FOUND,
+	NOR_QUAD_SET_VOLATILE,
+	NOR_QUAD_SET_NONVOLATILE,
+};
+
+/* How code below the journal reaches it. A record that cannot be stored is only a warning. */
+struct nor_journal_hooks {
+	/* NULL: the locks are back. */
+	bool (*record_locks)(struct nor_device *device, const struct nor_locks *as_found,
+			     struct nor_error *error);
+	void (*record_quad)(struct nor_device *device, enum nor_quad_change change);
+};
 
 /* Callers may read the fields; only core writes them. */
 struct nor_device {
@@ -75,7 +91,16 @@ struct nor_device {
 	const struct nor_driver *driver;
 	void *driver_state;
 	struct byte_buffer *refused_table;
+	const struct nor_journal_hooks *journal; /* NULL: nothing is recorded */
 };
+
+/*
+ * A trial of volatile locks goes between these. If the run dies there, the next one makes the
+ * volatile locks just those of `as_found`. A dry run must make no trial.
+ */
+bool nor_device_record_locks(struct nor_device *device, const struct nor_locks *as_found,
+			     struct nor_error *error);
+bool nor_device_forget_locks(struct nor_device *device, struct nor_error *error);
 
 /*
  * Whether the array, a lock or the security ID may differ from when the device was opened. Whoever
@@ -227,6 +252,12 @@ struct nor_protocol {
 	bool (*attach)(struct nor_device *device, struct nor_error *error);
 	/* Enters the mode, or the best one, after proving it by reading. Sets device->io. */
 	bool (*select_io)(struct nor_device *device, enum nor_io wanted, struct nor_error *error);
+	/*
+	 * An interrupted run has made this change. If the bit is still set, it is cleared now, or
+	 * on detaching if the mode needs it. NULL on a bus with no such bit.
+	 */
+	bool (*undo_quad)(struct nor_device *device, enum nor_quad_change change,
+			  struct nor_error *error);
 	/* The chip's limit in the mode selected. */
 	uint32_t (*max_clock_hz)(const struct nor_device *device);
 	/*

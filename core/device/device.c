@@ -70,9 +70,10 @@ static bool open_at(struct nor_device *device, const struct nor_device_options *
 {
 	if (!nor_clock_set(device, slow_hz, error) || !device->protocol->attach(device, error))
 		return false;
-	if (accept_part(device, options, error) &&
+	/* The journal needs the factory ID before a mode bit is set. */
+	if (accept_part(device, options, error) && read_factory_id(device, error) &&
 	    device->protocol->select_io(device, options->io, error) &&
-	    nor_clock_settle(device, options, error) && read_factory_id(device, error))
+	    nor_clock_settle(device, options, error))
 		return true;
 	(void)nor_clock_set(device, slow_hz, NULL);
 	device->protocol->detach(device, false, NULL);
@@ -140,6 +141,7 @@ bool nor_device_open(struct nor_device *device, const struct nor_context *contex
 		.adapter = adapter,
 		.protocol = nor_protocol_of(adapter),
 		.refused_table = options->refused_table,
+		.journal = options->journal,
 	};
 	if (!open_at_any_clock(device, options, error))
 		return false;

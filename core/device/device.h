@@ -13,6 +13,7 @@ struct nor_device_options {
 	bool diagnose_clock;
 	/* If not NULL, it receives the SFDP or CFI bytes for which an unknown chip is refused. */
 	struct byte_buffer *refused_table;
+	const struct nor_journal_hooks *journal; /* set by nor_journal_open_device */
 };
 
 const struct nor_protocol *nor_protocol_of(struct adapter *adapter);

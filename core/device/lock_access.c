@@ -7,7 +7,7 @@ static bool read_locks(struct nor_device *device, struct nor_locks *locks, bool 
 
 	if (!nor_locks_new(locks, &device->chip, error))
 		return false;
-	locks->without_causes = without_causes;
+	locks->without_causes = without_causes || device->context->dry_run;
 	if (!driver || driver->read(device, locks, error))
 		return true;
 	nor_locks_free(locks);

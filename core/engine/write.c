@@ -117,14 +117,12 @@ static bool mark_locked_sectors(struct write_job *job, struct nor_error *error)
 
 	for (size_t i = 0; i < job->plan.sector_count; i++) {
 		struct nor_sector *sector = &job->plan.sectors[i];
-		const struct nor_lock_block *block =
-			nor_journal_obstacle(&job->journal, sector->range);
+		struct nor_lock_block block = held;
 
-		if (!block && job->wp_is_low && nor_ranges_overlap(sector->range, held.range))
-			block = &held;
-		sector->locked = block != NULL;
-		if (block && sector->need != NOR_NEED_NOTHING)
-			return fail_locked(job, sector, block, error);
+		sector->locked = nor_journal_find_obstacle(&job->journal, sector->range, &block) ||
+				 (job->wp_is_low && nor_ranges_overlap(sector->range, held.range));
+		if (sector->locked && sector->need != NOR_NEED_NOTHING)
+			return fail_locked(job, sector, &block, error);
 	}
 	return true;
 }

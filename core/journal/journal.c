@@ -4,14 +4,114 @@
 
 static bool open_file(struct nor_journal *journal, const char *named, struct nor_error *error)
 {
-	if (!nor_rescue_file_open(&journal->file, journal->device, named, &journal->record,
-				  error)) {
+	struct nor_rescue_record of_socket = { 0 };
+	bool opened = nor_rescue_file_open(&journal->file, journal->device, named, &journal->record,
+					   error);
+
+	if (opened && !journal->device->factory_id_length)
+		(void)nor_undo_file_load(journal->device, NOR_UNDO_LOCKS, &of_socket);
+	for (size_t i = 0; opened && i < of_socket.lock_count; i++)
+		opened = nor_rescue_record_add_lock(&journal->record, of_socket.locks[i], error);
+	nor_rescue_record_free(&of_socket);
+	if (!opened) {
 		nor_rescue_file_close(&journal->file);
 		return false;
 	}
 	journal->pending_locks = journal->record.lock_count;
 	journal->lifted_locks = journal->pending_locks;
 	return true;
+}
+
+static bool store(struct nor_journal *journal, struct nor_error *error)
+{
+	struct nor_rescue_record record = journal->record;
+	struct nor_error cause = { 0 };
+
+	if (journal->has_bytes)
+		record.bytes = journal->bytes;
+	if (!journal->device->factory_id_length) {
+		const struct nor_rescue_record locks = { .locks = record.locks,
+							 .lock_count = record.lock_count };
+
+		nor_undo_file_store(journal->device, NOR_UNDO_LOCKS,
+				    locks.lock_count ? &locks : NULL);
+	}
+	if (nor_rescue_file_store(&journal->file, record, &cause))
+		return true;
+	if (journal->use != NOR_JOURNAL_READ)
+		return nor_fail_with(error, &cause);
+	nor_say(journal->device->context, NOR_WARNING, "%s", cause.message);
+	return true;
+}
+
+static void store_erases(const struct nor_journal *journal)
+{
+	if (journal->use == NOR_JOURNAL_WRITE)
+		nor_undo_file_store(journal->device, NOR_UNDO_ERASES,
+				    journal->erases.erase_count ? &journal->erases : NULL);
+}
+
+/* Sets or clears the record's locks from `first` up to `end`, and says whether the chip obeyed. */
+static bool switch_locks(struct nor_journal *journal, size_t first, size_t end, bool locked,
+			 bool *obeyed, struct nor_error *error)
+{
+	struct nor_locks wanted;
+
+	*obeyed = true;
+	if (first >= end || !journal->locks.count)
+		return true;
+	if (!nor_locks_copy(&wanted, &journal->locks, error))
+		return false;
+	nor_locks_switch(&wanted, journal->record.locks + first, end - first, locked);
+
+	bool done = nor_locks_write(journal->device, &journal->locks, &wanted, obeyed, error);
+
+	nor_locks_free(&wanted);
+	return done;
+}
+
+static bool set_pending_locks(struct nor_journal *journal, struct nor_error *error)
+{
+	struct nor_device *device = journal->device;
+	struct nor_locks wanted;
+	bool obeyed = false;
+
+	if (!nor_device_check(device, error) || !nor_locks_copy(&wanted, &journal->locks, error))
+		return false;
+	nor_journal_add_pending_locks(journal, &wanted);
+
+	bool were_set = !nor_locks_differ(&journal->locks, &wanted, NOR_LOCK_VOLATILE) &&
+			!nor_locks_differ(&journal->locks, &wanted, NOR_LOCK_NONVOLATILE);
+	bool done = nor_locks_write(device, &journal->locks, &wanted, &obeyed, error) &&
+		    nor_device_check(device, error) &&
+		    nor_journal_replace_pending_locks(journal, &wanted, &journal->locks, 0, error);
+
+	if (done && !obeyed) {
+		journal->refused = nor_locks_differ(&journal->locks, &wanted, NOR_LOCK_VOLATILE);
+		nor_say(device->context, NOR_WARNING,
+			"the chip does not now accept the locks that an interrupted run had "
+			"lifted; "
+			"they still count, and a later command will set them");
+	} else if (!were_set) {
+		nor_device_end_change(device, true);
+		if (done)
+			nor_say(device->context, NOR_NOTE,
+				"restored the locks that an interrupted run had lifted");
+	}
+	nor_locks_free(&wanted);
+	return done;
+}
+
+/* Read locks are all that a dry run lifts, so they are all that the next one puts back. */
+static bool may_set_pending_locks(const struct nor_journal *journal)
+{
+	bool only_read_locks = !journal->record.bytes.count;
+
+	for (size_t i = 0; i < journal->pending_locks; i++)
+		only_read_locks &= !journal->record.locks[i].write_locked_by;
+	if (journal->device->context->dry_run)
+		return only_read_locks;
+	return journal->use != NOR_JOURNAL_TRY;
 }
 
 bool nor_journal_begin(struct nor_journal *journal, struct nor_device *device,
@@ -25,25 +125,17 @@ bool nor_journal_begin(struct nor_journal *journal, struct nor_device *device,
 	*journal = (struct nor_journal){ .device = device, .use = options.use };
 	if (options.set_aside && !nor_rescue_file_set_aside(device, error))
 		return false;
+	if (!only_reads && nor_undo_file_load(device, NOR_UNDO_ERASES, &journal->erases))
+		journal->pending_erases = journal->erases.erase_count;
 	if (lifts && !nor_locks_read_without_causes(device, &journal->locks, error))
 		return false;
 	/* A read opens the file only when it has a lock to record, so a damaged one stops few. */
-	return only_reads || open_file(journal, options.rescue_file, error);
-}
-
-static bool store(struct nor_journal *journal, struct nor_error *error)
-{
-	struct nor_rescue_record record = journal->record;
-	struct nor_error cause = { 0 };
-
-	if (journal->has_bytes)
-		record.bytes = journal->bytes;
-	if (nor_rescue_file_store(&journal->file, record, &cause))
+	if (only_reads)
 		return true;
-	if (journal->use != NOR_JOURNAL_READ)
-		return nor_fail_with(error, &cause);
-	nor_say(journal->device->context, NOR_WARNING, "%s", cause.message);
-	return true;
+	if (!open_file(journal, options.rescue_file, error))
+		return false;
+	return !lifts || !journal->pending_locks || !may_set_pending_locks(journal) ||
+	       set_pending_locks(journal, error);
 }
 
 bool nor_journal_find_causes(struct nor_journal *journal, struct nor_error *error)
@@ -129,23 +221,18 @@ bool nor_journal_record_bytes(struct nor_journal *journal, const struct nor_imag
 	return nor_image_overlay(&journal->bytes, replayed, error);
 }
 
-/* Sets or clears the record's locks from `first` up to `end`, and says whether the chip obeyed. */
-static bool switch_locks(struct nor_journal *journal, size_t first, size_t end, bool locked,
-			 bool *obeyed, struct nor_error *error)
+bool nor_journal_record_erase(struct nor_journal *journal, struct nor_range range,
+			      struct nor_error *error)
 {
-	struct nor_locks wanted;
+	return nor_rescue_record_add_erase(&journal->erases, range, error);
+}
 
-	*obeyed = true;
-	if (first >= end || !journal->locks.count)
-		return true;
-	if (!nor_locks_copy(&wanted, &journal->locks, error))
-		return false;
-	nor_locks_switch(&wanted, journal->record.locks + first, end - first, locked);
-
-	bool done = nor_locks_write(journal->device, &journal->locks, &wanted, obeyed, error);
-
-	nor_locks_free(&wanted);
-	return done;
+void nor_journal_narrow_erases(struct nor_journal *journal, struct nor_range unfinished)
+{
+	/* There is room, since `unfinished` was recorded. */
+	journal->erases.erase_count = journal->pending_erases;
+	if (unfinished.length)
+		(void)nor_rescue_record_add_erase(&journal->erases, unfinished, NULL);
 }
 
 bool nor_journal_unlock(struct nor_journal *journal, struct nor_error *error)
@@ -153,13 +240,17 @@ bool nor_journal_unlock(struct nor_journal *journal, struct nor_error *error)
 	const struct nor_rescue_record *record = &journal->record;
 	struct nor_device *device = journal->device;
 	size_t first = journal->lifted_locks;
+	bool lifts = first < record->lock_count;
 	bool obeyed;
 
-	if (first == record->lock_count)
-		return !journal->has_bytes || store(journal, error);
+	if (!lifts && !journal->has_bytes)
+		return true;
 	/* An empty socket reads as all locked, and that must not be recorded as the truth. */
-	if (!nor_device_check(device, error) || !store(journal, error))
+	if ((lifts && !nor_device_check(device, error)) || !store(journal, error))
 		return false;
+	store_erases(journal);
+	if (!lifts)
+		return true;
 	journal->lifted_locks = record->lock_count;
 	if (!switch_locks(journal, first, record->lock_count, false, &obeyed, error))
 		return false;
@@ -178,64 +269,57 @@ bool nor_journal_unlock(struct nor_journal *journal, struct nor_error *error)
 	return true;
 }
 
-const struct nor_lock_block *nor_journal_obstacle(const struct nor_journal *journal,
-						  struct nor_range range)
+bool nor_journal_find_obstacle(const struct nor_journal *journal, struct nor_range range,
+			       struct nor_lock_block *block)
 {
 	const struct nor_locks *locks = &journal->locks;
 
 	for (size_t i = nor_locks_find(locks, range.offset);
 	     i < locks->count && nor_ranges_overlap(locks->blocks[i].range, range); i++) {
-		uint8_t causes = locks->blocks[i].write_locked_by;
+		struct nor_lock_block found = locks->blocks[i];
 
-		if (causes & ~NOR_LOCK_VOLATILE || (causes && volatile_locks_are_fixed(journal)))
-			return &locks->blocks[i];
+		for (size_t j = 0; j < journal->pending_locks; j++)
+			if (nor_locks_find(locks, journal->record.locks[j].offset) == i)
+				found.write_locked_by |= journal->record.locks[j].write_locked_by;
+		if (!(found.write_locked_by & ~NOR_LOCK_VOLATILE) &&
+		    !(found.write_locked_by && volatile_locks_are_fixed(journal)))
+			continue;
+		if (block)
+			*block = found;
+		return true;
 	}
-	return NULL;
+	return false;
 }
 
 static bool relock(struct nor_journal *journal, struct nor_error *error)
 {
 	struct nor_device *device = journal->device;
-	size_t pending = journal->pending_locks;
-	size_t first = journal->use == NOR_JOURNAL_WRITE ? 0 : pending;
-	bool own_obeyed;
 	bool obeyed;
 
-	journal->record.lock_count = journal->lifted_locks;
-	if (first == journal->lifted_locks)
-		return true;
 	/*
 	 * After a failure our copy may be stale, and the chip may be gone: what an empty socket
 	 * reads must be neither written to a chip nor taken for restored locks.
 	 */
-	if (nor_lock_driver_of(device)) {
-		nor_locks_free(&journal->locks);
-		if (!nor_locks_read_without_causes(device, &journal->locks, error) ||
-		    !nor_device_check(device, error))
-			return false;
-	}
-	if (!switch_locks(journal, pending, journal->lifted_locks, true, &own_obeyed, error) ||
-	    !switch_locks(journal, first, pending, true, &obeyed, error) ||
+	nor_locks_free(&journal->locks);
+	if (!nor_locks_read_without_causes(device, &journal->locks, error) ||
+	    !nor_device_check(device, error) ||
+	    !switch_locks(journal, journal->pending_locks, journal->lifted_locks, true, &obeyed,
+			  error) ||
 	    !nor_device_check(device, error))
 		return false;
-	if (!own_obeyed)
-		return nor_fail_as(error, NOR_REASON_NOT_RESTORED,
-				   "look at `norprog protect status`",
-				   "the chip did not take back the locks that were lifted");
-	if (first < pending)
-		nor_say(device->context, obeyed ? NOR_NOTE : NOR_WARNING,
-			"%s the locks that an interrupted run had lifted",
-			obeyed ? "restored" : "the chip no longer accepts");
-	journal->record.lock_count = first;
-	return true;
+	return obeyed ||
+	       nor_fail_as(error, NOR_REASON_NOT_RESTORED, "look at `norprog protect status`",
+			   "the chip did not take back the locks that were lifted");
 }
 
 static bool end(struct nor_journal *journal, enum nor_journal_bytes bytes, struct nor_error *error)
 {
 	bool has_lifted = journal->lifted_locks > journal->pending_locks;
-	bool done = relock(journal, error);
+	bool has_recorded = has_lifted || journal->has_bytes;
+	bool done = !has_lifted || relock(journal, error);
 
-	if (!done && has_lifted) {
+	journal->record.lock_count = done ? journal->pending_locks : journal->lifted_locks;
+	if (!done) {
 		nor_device_end_change(journal->device, true);
 		nor_error_note(error, "; some locks are still lifted");
 	}
@@ -243,11 +327,14 @@ static bool end(struct nor_journal *journal, enum nor_journal_bytes bytes, struc
 	if (bytes == NOR_BYTES_IN_CHIP)
 		nor_image_free(&journal->bytes);
 	/* A job that only looked leaves an earlier run's file untouched. */
-	if (journal->file.on_disk && (journal->use == NOR_JOURNAL_WRITE || has_lifted))
+	if (journal->file.device && (has_recorded || journal->has_bytes))
 		done &= store(journal, error);
+	if (journal->file.device)
+		store_erases(journal);
 
 	nor_rescue_file_close(&journal->file);
 	nor_rescue_record_free(&journal->record);
+	nor_rescue_record_free(&journal->erases);
 	nor_image_free(&journal->bytes);
 	nor_locks_free(&journal->locks);
 	return done;
@@ -255,6 +342,7 @@ static bool end(struct nor_journal *journal, enum nor_journal_bytes bytes, struc
 
 bool nor_journal_commit(struct nor_journal *journal, struct nor_error *error)
 {
+	journal->erases.erase_count = 0;
 	return end(journal,
 		   journal->use == NOR_JOURNAL_WRITE ? NOR_BYTES_IN_CHIP : NOR_BYTES_UNTOUCHED,
 		   error);
@@ -274,26 +362,26 @@ void nor_journal_add_pending_locks(const struct nor_journal *journal, struct nor
 	nor_locks_switch(wanted, journal->record.locks, journal->pending_locks, true);
 }
 
-bool nor_journal_replace_pending_locks(struct nor_journal *journal, const struct nor_locks *kept,
+bool nor_journal_replace_pending_locks(struct nor_journal *journal, const struct nor_locks *wanted,
+				       const struct nor_locks *present, uint8_t at_risk,
 				       struct nor_error *error)
 {
 	struct nor_rescue_record *record = &journal->record;
-	bool recorded = true;
+	bool had_some = record->lock_count;
 
 	record->lock_count = 0;
-	for (size_t i = 0; recorded && kept && i < kept->count; i++) {
-		const struct nor_lock_block *block = &kept->blocks[i];
-		const struct nor_lifted_lock lock = {
-			.offset = block->range.offset,
-			.write_locked_by =
-				block->write_locked_by & (NOR_LOCK_VOLATILE | NOR_LOCK_NONVOLATILE),
-			.setting = block->setting,
-		};
 
-		recorded = !lock.write_locked_by || nor_rescue_record_add_lock(record, lock, error);
-	}
+	bool recorded = nor_rescue_record_add_locks(record, wanted, present, at_risk, error);
+
 	journal->pending_locks = journal->lifted_locks = record->lock_count;
-	return recorded && store(journal, error);
+	return recorded && ((!had_some && !record->lock_count) || store(journal, error));
+}
+
+size_t nor_journal_pending_erases(const struct nor_journal *journal,
+				  const struct nor_range **ranges)
+{
+	*ranges = journal->erases.erases;
+	return journal->pending_erases;
 }
 
 const struct nor_image *nor_journal_pending_bytes(const struct nor_journal *journal)
@@ -330,28 +418,4 @@ bool nor_journal_each_unidentified(const struct nor_device *device, nor_journal_
 {
 	return nor_rescue_file_each_unidentified(device, load_and_visit,
 						 &(struct visit){ device, visit, user, error });
-}
-
-static bool warn_of_unidentified(void *user, const char *path)
-{
-	const struct nor_context *const *context = user;
-
-	nor_say(*context, NOR_WARNING,
-		"an interrupted run on a chip of this type left the rescue file %s; "
-		"if this is that chip, repeat the run with --rescue and that name",
-		path);
-	return true;
-}
-
-void nor_journal_warn_if_pending(const struct nor_device *device)
-{
-	const struct nor_context *context = device->context;
-	char path[PATH_MAX];
-
-	if (nor_rescue_file_find(device, path))
-		nor_say(context, NOR_WARNING,
-			"a run on this chip was interrupted; the next write or erase puts back the "
-			"bytes and locks in the rescue file %s",
-			path);
-	nor_rescue_file_each_unidentified(device, warn_of_unidentified, &context);
 }

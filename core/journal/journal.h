@@ -1,9 +1,11 @@
 /*
- * What must be undone or finished if this run dies: the locks that it lifts, and the bytes that
- * an erase takes from beside the image. Both reach the rescue file before the chip changes.
+ * What must be undone or finished if this run dies: the locks that it lifts, the erases that it
+ * begins, and the bytes that those take from beside the image. All are on disk before the chip
+ * changes.
  *
  * A job begins the journal, records what it needs, unlocks, works, and then commits or aborts.
- * What an interrupted run has left in the rescue file is called pending.
+ * What an interrupted run has left on disk is called pending. A pending lock that cannot be set
+ * now stays pending, and counts as set.
  */
 #pragma once
 
@@ -14,8 +16,10 @@ enum nor_journal_use {
 	NOR_JOURNAL_READ,
 	/* A dry run or a test: it leaves what is pending as it is. */
 	NOR_JOURNAL_TRY,
-	/* Restores the pending locks too. The job must write the pending bytes, or record them. */
+	/* Sets the pending locks first. The job must finish the pending bytes and erases. */
 	NOR_JOURNAL_WRITE,
+	/* Only sets the pending locks. */
+	NOR_JOURNAL_RESTORE,
 	/* The user sets locks, so none is lifted, and none is restored at the end. */
 	NOR_JOURNAL_SET_LOCKS,
 };
@@ -47,6 +51,8 @@ struct nor_journal {
 	size_t lifted_locks;	/* so many of record.locks, the pending ones included, are off */
 	struct nor_image bytes; /* our own, which replace the pending ones once `has_bytes` */
 	bool has_bytes;
+	struct nor_rescue_record erases; /* the pending ones, then our own */
+	size_t pending_erases;
 };
 
 /* Commit or abort it whatever the result. */
@@ -61,6 +67,11 @@ bool nor_journal_record_write_locks(struct nor_journal *journal, struct nor_rang
 /* Records the bytes that an erase will take, and those pending ones that are still to go back. */
 bool nor_journal_record_bytes(struct nor_journal *journal, const struct nor_image *kept,
 			      const struct nor_image *replayed, struct nor_error *error);
+bool nor_journal_record_erase(struct nor_journal *journal, struct nor_range range,
+			      struct nor_error *error);
+/* Of the erases that this job has recorded, only that of `unfinished`, which may be empty, stays.
+ */
+void nor_journal_narrow_erases(struct nor_journal *journal, struct nor_range unfinished);
 /*
  * Stores what has been recorded, and then lifts those locks. A read lock that stays is an error; a
  * write lock that stays becomes an obstacle.
@@ -80,18 +91,23 @@ static inline bool nor_journal_end(struct nor_journal *journal, bool succeeded,
 			 : nor_journal_abort(journal, NOR_BYTES_UNTOUCHED, error);
 }
 
-/* A block in the range whose write lock cannot be lifted, or NULL. */
-const struct nor_lock_block *nor_journal_obstacle(const struct nor_journal *journal,
-						  struct nor_range range);
+/* Whether a block in the range has a write lock that cannot be lifted; `block` may be NULL. */
+bool nor_journal_find_obstacle(const struct nor_journal *journal, struct nor_range range,
+			       struct nor_lock_block *block);
 /* The journal finds out why a block is locked when an unlock fails, or when it is told to here. */
 bool nor_journal_find_causes(struct nor_journal *journal, struct nor_error *error);
 
 /* With NOR_JOURNAL_SET_LOCKS: sets the pending locks in `wanted`. */
 void nor_journal_add_pending_locks(const struct nor_journal *journal, struct nor_locks *wanted);
-/* Stores the write locks of `kept` in place of the pending ones; with NULL, none. */
-bool nor_journal_replace_pending_locks(struct nor_journal *journal, const struct nor_locks *kept,
+/* The pending locks become those of `wanted` that `present` lacks or that have a cause `at_risk`.
+ */
+bool nor_journal_replace_pending_locks(struct nor_journal *journal, const struct nor_locks *wanted,
+				       const struct nor_locks *present, uint8_t at_risk,
 				       struct nor_error *error);
 
+/* Gives the ranges whose erase an interrupted run may have left unfinished, and their number. */
+size_t nor_journal_pending_erases(const struct nor_journal *journal,
+				  const struct nor_range **ranges);
 const struct nor_image *nor_journal_pending_bytes(const struct nor_journal *journal);
 /* Copies what is pending to a file that no run looks for, and gives its `path`. */
 bool nor_journal_keep_copy(const struct nor_journal *journal, char path[PATH_MAX],
@@ -102,5 +118,3 @@ typedef bool nor_journal_visit(void *user, const char *path, const struct nor_im
 			       struct nor_error *error);
 bool nor_journal_each_unidentified(const struct nor_device *device, nor_journal_visit *visit,
 				   void *user, struct nor_error *error);
-/* Warns if an interrupted run has left a file that is, or may be, this chip's. */
-void nor_journal_warn_if_pending(const struct nor_device *device);

@@ -43,10 +43,51 @@ bool nor_rescue_record_add_lock(struct nor_rescue_record *record, struct nor_lif
 	return true;
 }
 
+bool nor_rescue_record_add_locks(struct nor_rescue_record *record, const struct nor_locks *wanted,
+				 const struct nor_locks *present, uint8_t at_risk,
+				 struct nor_error *error)
+{
+	for (size_t i = 0; i < wanted->count; i++) {
+		const struct nor_lock_block *block = &wanted->blocks[i];
+		const struct nor_lock_block now =
+			present ? present->blocks[i] : (struct nor_lock_block){ 0 };
+		/* A permanent lock hides the lesser locks of its block. */
+		uint8_t safe = now.write_locked_by & NOR_LOCK_PERMANENT
+				       ? UINT8_MAX
+				       : now.write_locked_by & ~at_risk;
+		const struct nor_lifted_lock lock = {
+			.offset = block->range.offset,
+			.write_locked_by = block->write_locked_by & ~safe &
+					   (NOR_LOCK_VOLATILE | NOR_LOCK_NONVOLATILE),
+			.read_locked = block->read_locked && !now.read_locked,
+			.setting = block->setting,
+		};
+
+		if ((lock.write_locked_by || lock.read_locked) &&
+		    !nor_rescue_record_add_lock(record, lock, error))
+			return false;
+	}
+	return true;
+}
+
+bool nor_rescue_record_add_erase(struct nor_rescue_record *record, struct nor_range range,
+				 struct nor_error *error)
+{
+	struct nor_range *erases = array_reserve(record->erases, &record->erase_capacity,
+						 record->erase_count + 1, sizeof(*erases));
+
+	if (!erases)
+		return nor_fail_memory(error);
+	record->erases = erases;
+	erases[record->erase_count++] = range;
+	return true;
+}
+
 void nor_rescue_record_free(struct nor_rescue_record *record)
 {
 	nor_image_free(&record->bytes);
 	free(record->locks);
+	free(record->erases);
 	*record = (struct nor_rescue_record){ 0 };
 }
 
@@ -84,6 +125,9 @@ struct nor_rescue_checksum nor_rescue_record_checksum(const struct nor_rescue_re
 		for (size_t field = 0; field < ARRAY_LEN(fields); field++)
 			crc = add_number(crc, fields[field]);
 	}
+	for (size_t i = 0; i < record->erase_count; i++)
+		crc = add_number(add_number(crc, record->erases[i].offset),
+				 record->erases[i].length);
 	snprintf(checksum.text, sizeof(checksum.text), "%08lx", crc);
 	return checksum;
 }
@@ -111,6 +155,12 @@ static json_t *format_lock(const struct nor_lifted_lock *lock)
 			 "setting", (json_int_t)lock->setting);
 }
 
+static json_t *format_erase(struct nor_range range)
+{
+	return json_pack("{s:I, s:I}", "offset", (json_int_t)range.offset, "size",
+			 (json_int_t)range.length);
+}
+
 char *nor_rescue_record_format(const struct nor_rescue_record *record,
 			       const struct nor_device *device)
 {
@@ -127,6 +177,11 @@ char *nor_rescue_record_format(const struct nor_rescue_record *record,
 	for (size_t i = 0; whole && i < record->lock_count; i++)
 		whole = json_array_append_new(json_object_get(root, "locks"),
 					      format_lock(&record->locks[i])) == 0;
+	if (whole && record->erase_count)
+		whole = json_object_set_new(root, "erases", json_array()) == 0;
+	for (size_t i = 0; whole && i < record->erase_count; i++)
+		whole = json_array_append_new(json_object_get(root, "erases"),
+					      format_erase(record->erases[i])) == 0;
 
 	char *text = whole ? json_dumps(root, JSON_INDENT(1)) : NULL;
 
@@ -195,6 +250,20 @@ static bool load_lock(struct nor_rescue_record *record, json_t *entry, uint32_t 
 	return nor_rescue_record_add_lock(record, lock, error);
 }
 
+static bool load_erase(struct nor_rescue_record *record, json_t *entry, uint32_t chip_size,
+		       const char *path, struct nor_error *error)
+{
+	json_int_t offset;
+	json_int_t size;
+
+	if (json_unpack(entry, "{s:I, s:I}", "offset", &offset, "size", &size) != 0 || offset < 0 ||
+	    offset >= chip_size || size <= 0 || size > chip_size - offset)
+		return fail_damaged(error, path,
+				    "an entry of `erases` is malformed or outside the chip");
+	return nor_rescue_record_add_erase(
+		record, (struct nor_range){ (uint32_t)offset, (uint32_t)size }, error);
+}
+
 static bool load_root(struct nor_rescue_record *record, const struct nor_device *device,
 		      json_t *root, const char *path, struct nor_error *error)
 {
@@ -205,6 +274,7 @@ static bool load_root(struct nor_rescue_record *record, const struct nor_device 
 	json_int_t version;
 	json_t *bytes;
 	json_t *locks;
+	json_t *erases = json_object_get(root, "erases");
 
 	if (json_unpack(root, "{s:s, s:I}", "format", &format, "version", &version) != 0 ||
 	    strcmp(format, FORMAT_NAME) != 0 || version < 1)
@@ -231,6 +301,9 @@ static bool load_root(struct nor_rescue_record *record, const struct nor_device 
 			return false;
 	for (size_t i = 0; i < json_array_size(locks); i++)
 		if (!load_lock(record, json_array_get(locks, i), device->chip.size, path, error))
+			return false;
+	for (size_t i = 0; i < json_array_size(erases); i++)
+		if (!load_erase(record, json_array_get(erases, i), device->chip.size, path, error))
 			return false;
 	return strcasecmp(checksum, nor_rescue_record_checksum(record).text) == 0 ||
 	       fail_damaged(error, path, "its contents do not match their checksum");

@@ -11,10 +11,20 @@ struct nor_rescue_record {
 	struct nor_lifted_lock *locks;
 	size_t lock_count;
 	size_t lock_capacity;
+	struct nor_range *erases; /* only in an undo file: begun, and not known to have ended */
+	size_t erase_count;
+	size_t erase_capacity;
 };
 
 bool nor_rescue_record_add_lock(struct nor_rescue_record *record, struct nor_lifted_lock lock,
 				struct nor_error *error);
+/* Records the locks of `wanted` that `present` lacks, or all if that is NULL, and those `at_risk`.
+ */
+bool nor_rescue_record_add_locks(struct nor_rescue_record *record, const struct nor_locks *wanted,
+				 const struct nor_locks *present, uint8_t at_risk,
+				 struct nor_error *error);
+bool nor_rescue_record_add_erase(struct nor_rescue_record *record, struct nor_range range,
+				 struct nor_error *error);
 void nor_rescue_record_free(struct nor_rescue_record *record);
 
 struct nor_rescue_checksum {

@@ -122,20 +122,14 @@ static bool remove_file(struct nor_rescue_file *file, struct nor_error *error)
 	return true;
 }
 
-bool nor_rescue_file_store(struct nor_rescue_file *file, struct nor_rescue_record record,
-			   struct nor_error *error)
+static bool save(struct nor_rescue_file *file, const struct nor_rescue_record *record,
+		 struct nor_error *error)
 {
-	/* An unidentified file of locks alone would fit every chip of its type, and be mentioned
-	 * for ever. */
-	if (!file->device->factory_id_length && !record.bytes.count)
-		record.lock_count = 0;
-	if (!record.bytes.count && !record.lock_count)
-		return remove_file(file, error);
 	if (!file->path[0])
 		return nor_fail(error, NOR_ERR_FILE, ADVICE_NO_ROOM,
 				"there is no state folder for the rescue file");
 
-	char *text = nor_rescue_record_format(&record, file->device);
+	char *text = nor_rescue_record_format(record, file->device);
 
 	if (!text)
 		return nor_fail_memory(error);
@@ -147,6 +141,18 @@ bool nor_rescue_file_store(struct nor_rescue_file *file, struct nor_rescue_recor
 	free(text);
 	file->on_disk |= stored;
 	return stored;
+}
+
+bool nor_rescue_file_store(struct nor_rescue_file *file, struct nor_rescue_record record,
+			   struct nor_error *error)
+{
+	/* Its locks are in an undo file too. Here, alone, they would be mentioned
+	 * for ever. */
+	if (!file->device->factory_id_length && !record.bytes.count)
+		record.lock_count = 0;
+	if (!record.bytes.count && !record.lock_count)
+		return remove_file(file, error);
+	return save(file, &record, error);
 }
 
 bool nor_rescue_file_keep_copy(const struct nor_rescue_file *file,
@@ -228,4 +234,54 @@ bool nor_rescue_file_each_unidentified(const struct nor_device *device,
 	}
 	closedir(listing);
 	return going;
+}
+
+bool nor_undo_file_find(const struct nor_device *device, enum nor_undo_kind kind,
+			char path[PATH_MAX])
+{
+	static const char *const names[] = {
+		[NOR_UNDO_TRIAL] = "trial",
+		[NOR_UNDO_LOCKS] = "locks",
+		[NOR_UNDO_ERASES] = "erases",
+		[NOR_UNDO_QUAD] = "quad",
+		[NOR_UNDO_STORED_QUAD] = "stored-quad",
+	};
+	const char *folder = device->context->state_folder;
+	char hex[2 * NOR_MAX_FACTORY_ID_BYTES + 1];
+
+	number_format_hex(hex, device->factory_id, device->factory_id_length);
+	if (!folder ||
+	    snprintf(path, PATH_MAX, "%s/%s-%s%s.%s.undo", folder,
+		     nor_id_format(device->chip.bus, &device->chip.id).text, hex[0] ? "" : "port-",
+		     hex[0] ? hex : adapter_listing(device->adapter)->usb.port,
+		     names[kind]) >= PATH_MAX)
+		path[0] = '\0';
+	return path[0] && access(path, F_OK) == 0;
+}
+
+bool nor_undo_file_load(const struct nor_device *device, enum nor_undo_kind kind,
+			struct nor_rescue_record *record)
+{
+	struct nor_error cause = { 0 };
+	char path[PATH_MAX];
+
+	if (!nor_undo_file_find(device, kind, path))
+		return false;
+	if (nor_rescue_record_load(record, device, path, &cause))
+		return true;
+	nor_say(device->context, NOR_WARNING, "%s; remove it, and look at `norprog protect status`",
+		cause.message);
+	return false;
+}
+
+void nor_undo_file_store(const struct nor_device *device, enum nor_undo_kind kind,
+			 const struct nor_rescue_record *record)
+{
+	struct nor_rescue_file file = { .device = device, .claim_fd = -1 };
+	struct nor_error cause = { 0 };
+
+	file.on_disk = nor_undo_file_find(device, kind, file.path);
+	if (!(record ? save(&file, record, &cause) : remove_file(&file, &cause)))
+		nor_say(device->context, NOR_WARNING, "%s", cause.message);
+	nor_rescue_file_close(&file);
 }

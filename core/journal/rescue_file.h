@@ -37,3 +37,25 @@ bool nor_rescue_file_find(const struct nor_device *device, char path[PATH_MAX]);
 /* Calls `visit` for each unidentified file of this part that is not in use, until it fails. */
 bool nor_rescue_file_each_unidentified(const struct nor_device *device,
 				       bool (*visit)(void *user, const char *path), void *user);
+
+/*
+ * An undo file holds a record that is harmless to any chip of its type. So for a chip with no
+ * factory ID it is named for the adapter's USB port, and applied without asking.
+ */
+enum nor_undo_kind {
+	NOR_UNDO_TRIAL,	      /* all the volatile locks, as they were before a trial */
+	NOR_UNDO_LOCKS,	      /* the pending locks of a chip with no factory ID */
+	NOR_UNDO_ERASES,      /* erases that may have been interrupted */
+	NOR_UNDO_QUAD,	      /* empty: quad enable has been set until power-off */
+	NOR_UNDO_STORED_QUAD, /* empty: the non-volatile bit has been set */
+};
+
+/* Whether there is such a file, and its `path`. */
+bool nor_undo_file_find(const struct nor_device *device, enum nor_undo_kind kind,
+			char path[PATH_MAX]);
+/* Whether there is a usable one; a damaged one gets a warning. `record` starts zeroed. */
+bool nor_undo_file_load(const struct nor_device *device, enum nor_undo_kind kind,
+			struct nor_rescue_record *record);
+/* With NULL, removes it. A failure is a warning: the chip can be used without the file. */
+void nor_undo_file_store(const struct nor_device *device, enum nor_undo_kind kind,
+			 const struct nor_rescue_record *record);

@@ -1,5 +1,5 @@
 /* One unit: identify the chip, give it its values, run the job's lines, and record the result. */
-#include "core/journal/journal.h"
+#include "core/journal/restore.h"
 #include "core/production/log.h"
 #include "core/production/runner_private.h"
 
@@ -79,8 +79,8 @@ static bool run_job(struct nor_station *station, struct nor_device *device,
 
 	for (size_t i = 0; i < runner->job.count; i++)
 		restores |= runner->job.lines[i].effect == NOR_CHANGES_CONTENTS;
-	if (!restores)
-		nor_journal_warn_if_pending(device);
+	if (!restores && !nor_journal_restore(device, &record->error))
+		return false;
 	/* A chip that does not suit the job is refused before it has cost a number. */
 	if (!nor_runner_check_steps(runner, &device->chip, NULL, &record->failed_line,
 				    &record->error))

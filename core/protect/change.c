@@ -78,17 +78,17 @@ static bool falls_short(const struct nor_lock_request *request, const struct nor
 
 /* Leaves in `locks` what the chip then has. */
 static bool write_and_note_change(struct nor_device *device, struct nor_locks *locks,
-				  const struct nor_locks *wanted, bool *obeyed,
-				  struct nor_error *error)
+				  const struct nor_locks *wanted, struct nor_error *error)
 {
 	struct nor_locks before;
+	bool obeyed;
 
 	if (!nor_locks_copy(&before, locks, error))
 		return false;
 
 	nor_device_begin_change(device);
 
-	bool done = nor_locks_write(device, locks, wanted, obeyed, error) &&
+	bool done = nor_locks_write(device, locks, wanted, &obeyed, error) &&
 		    nor_device_check(device, error);
 	bool changed = !done;
 
@@ -107,7 +107,6 @@ static bool write_locks(struct nor_device *device, const struct nor_lock_request
 {
 	uint8_t kind = cause ? cause : NOR_LOCK_VOLATILE;
 	bool differs = falls_short(request, locks, wanted, kind);
-	bool obeyed;
 
 	if (differs && is_fixed(device, locks, kind))
 		return fail_unchanged(device, locks, kind, error);
@@ -115,13 +114,13 @@ static bool write_locks(struct nor_device *device, const struct nor_lock_request
 		return true;
 	/* Clearing one non-volatile lock clears them all for a moment, so the rest are recorded. */
 	if (differs && kind == NOR_LOCK_NONVOLATILE && !request->lock &&
-	    !nor_journal_replace_pending_locks(journal, wanted, error))
+	    !nor_journal_replace_pending_locks(journal, wanted, locks, NOR_LOCK_NONVOLATILE, error))
 		return false;
-	if (!write_and_note_change(device, locks, wanted, &obeyed, error))
+	if (!write_and_note_change(device, locks, wanted, error))
 		return false;
 	if (falls_short(request, locks, wanted, kind))
 		return fail_unchanged(device, locks, kind, error);
-	return !obeyed || nor_journal_replace_pending_locks(journal, NULL, error);
+	return nor_journal_replace_pending_locks(journal, wanted, locks, 0, error);
 }
 
 /* An unlock has not succeeded while a lock that `write` cannot lift still holds the range. */

@@ -51,7 +51,7 @@ static bool is_free(const struct overwrite *job, struct nor_range range)
 	const struct nor_locks *locks = &job->journal.locks;
 	size_t block = nor_locks_find(locks, range.offset);
 
-	return !nor_journal_obstacle(&job->journal, range) &&
+	return !nor_journal_find_obstacle(&job->journal, range, NULL) &&
 	       (block == locks->count || !locks->blocks[block].read_locked);
 }
 

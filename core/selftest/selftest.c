@@ -3,7 +3,7 @@
 #include "base/number.h"
 #include "core/device/clock.h"
 #include "core/device/device.h"
-#include "core/journal/journal.h"
+#include "core/journal/restore.h"
 
 #define ADVICE_FAULTY_LINE                                                                         \
 	"switch the board off, check that wire from end to end and against its neighbours, and "   \
@@ -147,13 +147,12 @@ static bool check_chip(const struct selftest *test, const struct nor_context *co
 
 	if (test->wiring->test_io != NOR_IO_AUTO)
 		options.io = test->wiring->test_io;
-	if (!nor_device_open(device, context, test->adapter, &options, &cause))
+	if (!nor_journal_open_device(device, context, test->adapter, &options, &cause))
 		return fail_chip(test, &cause, error);
 	nor_findings_add_check(test->findings, "chip", NOR_CHECK_PASSED,
 			       "%s, ID %s, reads the same every time at %s", device->chip.name,
 			       nor_id_format(device->chip.bus, &device->chip.id).text,
 			       number_format_frequency(device->clock_hz).text);
-	nor_journal_warn_if_pending(device);
 	return true;
 }
 
@@ -264,7 +263,8 @@ bool nor_selftest(struct nor_device *device, const struct nor_context *context,
 	    !check_chip(&test, context, error))
 		return false;
 
-	bool passed = check_wiring(&test, error) && check_array(&test, error);
+	bool passed = check_wiring(&test, error) && nor_journal_restore(device, error) &&
+		      check_array(&test, error);
 
 	return nor_device_close(device, error) && passed && conclude(&test, error);
 }

@@ -175,3 +175,16 @@ void spi_nor_keep_sio1(uint8_t *bytes, size_t length)
 		bytes[i] = (uint8_t)bits;
 	}
 }
+
+void spi_nor_queue_enter_sqi(struct spi_nor *flash)
+{
+	spi_nor_queue_on_sio0(flash, OP_ENTER_SQI);
+	flash->in_sqi = true;
+}
+
+void spi_nor_queue_leave_sqi(struct spi_nor *flash)
+{
+	if (flash->in_sqi)
+		spi_nor_queue_command(flash, OP_RESET_IO);
+	flash->in_sqi = false;
+}

@@ -104,7 +104,7 @@ static bool write_locks(struct nor_device *device, const struct nor_locks *wante
 			struct nor_error *error)
 {
 	struct spi_nor *flash = spi_nor_of(device);
-	bool was_stored = flash->quad_enable == SPI_NOR_QUAD_SET_NONVOLATILE;
+	bool was_stored = flash->quad_enable == NOR_QUAD_SET_NONVOLATILE;
 
 	return spi_nor_leave_mode(flash, error) &&
 	       spi_nor_write_status_lock(flash, lock_bits(flash), &wanted->blocks[0], error) &&

@@ -39,19 +39,6 @@ void spi_nor_queue_release(struct spi_nor *flash)
 	spi_bus_queue_delay(flash->bus, WAKE_NS);
 }
 
-void spi_nor_queue_enter_sqi(struct spi_nor *flash)
-{
-	spi_nor_queue_on_sio0(flash, OP_ENTER_SQI);
-	flash->in_sqi = true;
-}
-
-void spi_nor_queue_leave_sqi(struct spi_nor *flash)
-{
-	if (flash->in_sqi)
-		spi_nor_queue_command(flash, OP_RESET_IO);
-	flash->in_sqi = false;
-}
-
 bool spi_nor_begin(struct spi_nor *flash, struct nor_error *error)
 {
 	/* A write that was given up on may have left WEL or 4-byte mode behind. */

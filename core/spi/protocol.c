@@ -91,6 +91,7 @@ static bool attach(struct nor_device *device, struct nor_error *error)
 	if (!flash)
 		return nor_fail_memory(error);
 	*flash = spi_nor_new(device->context, device->adapter);
+	flash->device = device;
 	if (!spi_nor_recover(flash, &id, error) || !identify(device, flash, &id, error) ||
 	    !settle(flash, &device->chip, error)) {
 		free(flash);
@@ -100,6 +101,14 @@ static bool attach(struct nor_device *device, struct nor_error *error)
 	device->driver_state = flash;
 	device->io = flash->io;
 	return true;
+}
+
+static bool undo_quad(struct nor_device *device, enum nor_quad_change change,
+		      struct nor_error *error)
+{
+	struct spi_nor *flash = spi_nor_of(device);
+
+	return spi_nor_begin(flash, error) && spi_nor_undo_quad(flash, change, error);
 }
 
 static uint32_t max_clock_hz(const struct nor_device *device)
@@ -202,7 +211,7 @@ static bool read_table(struct nor_device *device, struct byte_buffer *table,
 static bool reset(struct nor_device *device, struct nor_error *error)
 {
 	struct spi_nor *flash = spi_nor_of(device);
-	bool was_stored = flash->quad_enable == SPI_NOR_QUAD_SET_NONVOLATILE;
+	bool was_stored = flash->quad_enable == NOR_QUAD_SET_NONVOLATILE;
 
 	if (!device->chip.serial.has_software_reset)
 		return nor_fail_as(error, NOR_REASON_UNSUPPORTED, "power-cycle the chip instead",
@@ -251,6 +260,7 @@ const struct nor_protocol nor_spi_protocol = {
 	.wiring = &spi_nor_wiring,
 	.attach = attach,
 	.select_io = spi_nor_select_io,
+	.undo_quad = undo_quad,
 	.max_clock_hz = max_clock_hz,
 	.read_pattern = read_pattern,
 	.read_id = read_id,

@@ -66,10 +66,17 @@ static bool write_register(struct spi_nor *flash, uint8_t enable, uint8_t opcode
 {
 	struct spi_nor_write write = { .name = "a register write",
 				       .time.max_us = flash->family->register_write_us };
+	bool was_in_sqi = flash->in_sqi;
 
+	/* SST's own model of the SST26 warns against Write Status in SQI. */
+	spi_nor_queue_leave_sqi(flash);
 	spi_nor_queue_command(flash, enable);
 	spi_nor_queue_data(flash, opcode, bytes, length);
-	return spi_nor_finish_write(flash, write, error);
+	if (!spi_nor_finish_write(flash, write, error))
+		return false;
+	if (was_in_sqi)
+		spi_nor_queue_enter_sqi(flash);
+	return spi_nor_flush(flash, error);
 }
 
 static bool write_changes(struct spi_nor *flash, uint8_t enable, struct spi_nor_registers present,
@@ -116,14 +123,21 @@ static struct spi_nor_registers with_quad(const struct spi_nor *flash,
 struct spi_nor_registers spi_nor_registers_as_found(const struct spi_nor *flash,
 						    struct spi_nor_registers registers)
 {
-	return flash->quad_enable == SPI_NOR_QUAD_AS_FOUND ? registers
-							   : with_quad(flash, registers, false);
+	return flash->quad_enable == NOR_QUAD_AS_FOUND ? registers
+						       : with_quad(flash, registers, false);
+}
+
+static void record_quad(struct spi_nor *flash, enum nor_quad_change change)
+{
+	flash->quad_enable = change;
+	if (flash->device->journal)
+		flash->device->journal->record_quad(flash->device, change);
 }
 
 /* Writes the bit in the way that flash->quad_enable names, and reads it back into `enabled`. */
 static bool switch_quad(struct spi_nor *flash, bool wanted, bool *enabled, struct nor_error *error)
 {
-	bool is_volatile = flash->quad_enable == SPI_NOR_QUAD_SET_VOLATILE;
+	bool is_volatile = flash->quad_enable == NOR_QUAD_SET_VOLATILE;
 	uint8_t enable = is_volatile ? flash->layout->volatile_enable : OP_WRITE_ENABLE;
 	struct spi_nor_registers registers;
 
@@ -147,17 +161,17 @@ bool spi_nor_enable_quad(struct spi_nor *flash, bool may_store, bool *enabled,
 		return true;
 
 	if (flash->layout->volatile_enable) {
-		flash->quad_enable = SPI_NOR_QUAD_SET_VOLATILE;
+		record_quad(flash, NOR_QUAD_SET_VOLATILE);
 		if (!switch_quad(flash, true, enabled, error))
 			return false;
 	}
 	if (!*enabled && may_store && !flash->layout->quad_is_only_volatile) {
-		flash->quad_enable = SPI_NOR_QUAD_SET_NONVOLATILE;
+		record_quad(flash, NOR_QUAD_SET_NONVOLATILE);
 		if (!switch_quad(flash, true, enabled, error))
 			return false;
 	}
-	if (!*enabled)
-		flash->quad_enable = SPI_NOR_QUAD_AS_FOUND;
+	if (!*enabled && flash->quad_enable != NOR_QUAD_AS_FOUND)
+		record_quad(flash, NOR_QUAD_AS_FOUND);
 	return true;
 }
 
@@ -165,7 +179,7 @@ bool spi_nor_restore_quad(struct spi_nor *flash, struct nor_error *error)
 {
 	bool enabled;
 
-	if (flash->quad_enable == SPI_NOR_QUAD_AS_FOUND)
+	if (flash->quad_enable == NOR_QUAD_AS_FOUND)
 		return true;
 	if (!switch_quad(flash, false, &enabled, error))
 		return false;
@@ -173,6 +187,16 @@ bool spi_nor_restore_quad(struct spi_nor *flash, struct nor_error *error)
 		return nor_fail_as(error, NOR_REASON_NOT_RESTORED,
 				   "power-cycle the chip, then see `norprog protect status`",
 				   "the chip's quad enable bit could not be cleared again");
-	flash->quad_enable = SPI_NOR_QUAD_AS_FOUND;
+	record_quad(flash, NOR_QUAD_AS_FOUND);
 	return true;
+}
+
+bool spi_nor_undo_quad(struct spi_nor *flash, enum nor_quad_change change, struct nor_error *error)
+{
+	/* This run has set the bit, so it found it clear. */
+	if (flash->quad_enable != NOR_QUAD_AS_FOUND)
+		return true;
+	flash->quad_enable = change;
+	flash->found = with_quad(flash, flash->found, false);
+	return flash->io == NOR_IO_QUAD || spi_nor_restore_quad(flash, error);
 }

@@ -28,12 +28,6 @@ struct spi_nor_registers {
 	bool has_second;
 };
 
-enum spi_nor_quad_enable {
-	SPI_NOR_QUAD_AS_FOUND,
-	SPI_NOR_QUAD_SET_VOLATILE,
-	SPI_NOR_QUAD_SET_NONVOLATILE,
-};
-
 /* Where a part keeps quad enable, and how that register is reached. */
 struct spi_nor_layout {
 	uint8_t read_second;	/* 0: no second register */
@@ -55,6 +49,7 @@ struct spi_nor {
 	const struct nor_context *context;
 	struct adapter *adapter;
 	struct spi_bus *bus;
+	struct nor_device *device;   /* NULL in `raw` and while a socket is polled */
 	const struct nor_chip *chip; /* these three are NULL until it is identified */
 	const struct spi_nor_family *family;
 	const struct spi_nor_layout *layout;
@@ -62,7 +57,7 @@ struct spi_nor {
 
 	enum nor_io io;
 	enum nor_read_kind read_kind;
-	enum spi_nor_quad_enable quad_enable;
+	enum nor_quad_change quad_enable;
 	bool in_sqi;	      /* as of the end of what is queued */
 	bool may_be_busy;     /* a wait has failed */
 	bool mode_is_unknown; /* the chip may have misread a command, and be in any mode */
@@ -144,6 +139,10 @@ struct spi_op spi_nor_on_four_lanes(struct spi_op op);
 /* Reduces such a reading, in place, to the `length` bytes that came out on SO. */
 void spi_nor_keep_sio1(uint8_t *bytes, size_t length);
 
+void spi_nor_queue_enter_sqi(struct spi_nor *flash);
+/* Does nothing outside SQI. */
+void spi_nor_queue_leave_sqi(struct spi_nor *flash);
+
 /* addressing.c: read frames, and addresses of four bytes. */
 
 uint8_t spi_nor_address_bytes(const struct spi_nor *flash);
@@ -200,6 +199,8 @@ bool spi_nor_enable_quad(struct spi_nor *flash, bool may_store, bool *enabled,
 			 struct nor_error *error);
 /* Clears the bit if we set it, and checks that it is clear. */
 bool spi_nor_restore_quad(struct spi_nor *flash, struct nor_error *error);
+/* As nor_protocol.undo_quad. */
+bool spi_nor_undo_quad(struct spi_nor *flash, enum nor_quad_change change, struct nor_error *error);
 
 /* modes.c: entering and leaving I/O modes. */
 
@@ -207,9 +208,6 @@ bool spi_nor_restore_quad(struct spi_nor *flash, struct nor_error *error);
 void spi_nor_queue_mode_exits(struct spi_nor *flash);
 /* Release from Deep Power-Down, and the wait after it. */
 void spi_nor_queue_release(struct spi_nor *flash);
-void spi_nor_queue_enter_sqi(struct spi_nor *flash);
-/* Does nothing outside SQI. */
-void spi_nor_queue_leave_sqi(struct spi_nor *flash);
 
 /* Starts every call from the engine: the chip is then idle and in the mode selected. */
 bool spi_nor_begin(struct spi_nor *flash, struct nor_error *error);

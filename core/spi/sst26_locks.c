@@ -140,7 +140,9 @@ static bool find_causes(struct spi_nor *flash, const struct bpr *found, struct n
 	while (probe < SMALL_BLOCKS_PER_END - 1 && locks->blocks[probe].read_locked)
 		probe++;
 	flip_bit(&trial, read_lock_bit(probe, locks->count));
-	if (!try_value(flash, found, &trial, &result, error))
+	if (!nor_device_record_locks(flash->device, locks, error) ||
+	    !try_value(flash, found, &trial, &result, error) ||
+	    !nor_device_forget_locks(flash->device, error))
 		return false;
 	locks->held_by_wp = bpr_equal(&result, found);
 	for (size_t i = 0; i < locks->count; i++) {
@@ -217,11 +219,16 @@ static bool read_locks(struct nor_device *device, struct nor_locks *locks, struc
 
 	bool wp_may_hold =
 		locks->wp_pin_enabled && !(registers.second & CONFIG_IOC) && !flash->in_sqi;
+	bool needs_trial = !locks->frozen && (locks->permanent_used || wp_may_hold);
 
-	if (!locks->without_causes && !locks->frozen && (locks->permanent_used || wp_may_hold) &&
-	    !find_causes(flash, &bpr, locks, error))
+	if (needs_trial && !locks->without_causes && !find_causes(flash, &bpr, locks, error))
 		return false;
-	if (locks->permanent_used && locks->frozen)
+	if (needs_trial && device->context->dry_run)
+		locks->doubt =
+			locks->permanent_used
+				? "some of these locks are permanent; a dry run cannot tell which"
+				: "WP# may hold these locks; a dry run cannot tell whether it does";
+	else if (locks->permanent_used && locks->frozen)
 		locks->doubt = "some of these locks are permanent; which ones cannot be told "
 			       "until a power cycle ends the lock-down";
 	else if (locks->permanent_used && locks->held_by_wp)

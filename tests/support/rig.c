@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/journal/restore.h"
+
 static void collect_warning(void *user, enum nor_level level, const char *text)
 {
 	struct rig *rig = user;
@@ -80,9 +82,9 @@ void rig_open_adapter(struct rig *rig)
 bool rig_try_open(struct rig *rig)
 {
 	nor_error_clear(&rig->error);
-	rig->device_open =
-		try_open_adapter(rig) && nor_device_open(&rig->device, &rig->context, rig->adapter,
-							 &rig->options, &rig->error);
+	rig->device_open = try_open_adapter(rig) &&
+			   nor_journal_open_device(&rig->device, &rig->context, rig->adapter,
+						   &rig->options, &rig->error);
 	return rig->device_open;
 }
 
