@@ -81,6 +81,7 @@ const struct cli_option_spec cli_option_specs[CLI_OPTION_COUNT] = {
 			 .kind = CLI_PATH,
 			 .value_name = "FILE|none",
 			 .help = "the rescue file that belongs to this chip" },
+	[CLI_FORCE] = { .name = "force", .help = "erase what reads blank; abort a hung write" },
 	[CLI_VERIFY] = { .name = "verify",
 			 .help = "read twice, even at a --clock that fails its trial" },
 	[CLI_NO_VERIFY] = { .name = "no-verify", .help = "read once, not twice" },

@@ -22,10 +22,12 @@ const struct cli_command cli_erase_commands[] = {
 		.name = "erase",
 		.summary = "make a range, or the whole chip, FF",
 		.description =
-			"Exactly the range is cleared, however it is aligned, and then read back.",
+			"Exactly the range is cleared, however it is aligned, and then read back.\n"
+			"What already reads blank is skipped, unless --force is given.",
 		.example = "norprog erase --all\n"
 			   "norprog erase --offset 0x1000 --length 100",
-		.options = CLI_RANGE_OPTIONS | CLI_SET(CLI_ALL) | CLI_SET(CLI_RESCUE),
+		.options = CLI_RANGE_OPTIONS | CLI_SET(CLI_ALL) | CLI_SET(CLI_RESCUE) |
+			   CLI_SET(CLI_FORCE),
 		.needs = CLI_NEEDS_DEVICE,
 		.effect = NOR_CHANGES_CONTENTS,
 		.prepare = cli_prepare_range,

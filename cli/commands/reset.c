@@ -1,4 +1,5 @@
 #include "cli/command.h"
+#include "core/protect/change.h"
 
 static bool run(const struct cli_call *call, struct nor_error *error)
 {
@@ -6,7 +7,7 @@ static bool run(const struct cli_call *call, struct nor_error *error)
 		cli_print(call->report, "would reset the chip\n");
 		return true;
 	}
-	if (!nor_device_reset(call->device, error))
+	if (!nor_protect_reset(call->device, error))
 		return false;
 	cli_confirm(call->report, "the chip has been reset");
 	return true;

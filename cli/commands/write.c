@@ -10,6 +10,7 @@ bool cli_write_image(const struct cli_call *call, const struct nor_image *image,
 	bool none = rescue && strcmp(rescue, "none") == 0;
 	const struct nor_write_options options = {
 		.dry_run = cli_is_dry_run(call),
+		.force_erase = cli_given(call->options, CLI_FORCE),
 		.rescue_file = rescue && !none ? rescue_path.text : NULL,
 		.no_rescue = none,
 	};

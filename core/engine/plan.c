@@ -122,6 +122,14 @@ void nor_plan_examine(const struct nor_plan *plan, struct nor_sector *sector,
 	sector->examined += look.length;
 }
 
+void nor_plan_force_erase(struct nor_sector *sector)
+{
+	if (sector->need == NOR_NEED_NOTHING)
+		sector->first_change = sector->extent.offset;
+	sector->forced |= sector->need != NOR_NEED_ERASE;
+	sector->need = NOR_NEED_ERASE;
+}
+
 /* Programming `bytes` of a range, and reading all of it back. */
 static uint64_t write_cost_ns(struct nor_costs costs, uint64_t bytes, struct nor_range range)
 {
@@ -156,7 +164,8 @@ static void consider(struct nor_plan *plan, size_t first, struct nor_range unit,
 
 	uint64_t cost_ns = time.typical_us * NS_PER_US + write_cost_ns(costs, bytes, unit);
 
-	if (next != nor_range_end(unit) || cost_ns >= present_ns)
+	if (next != nor_range_end(unit) ||
+	    (cost_ns >= present_ns && (eraser || !plan->prefers_chip_erase)))
 		return;
 	for (size_t i = first; i < end; i++) {
 		plan->sectors[i].erased = true;

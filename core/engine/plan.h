@@ -24,6 +24,7 @@ struct nor_sector {
 	uint32_t differing_bytes;
 	uint32_t first_change;	/* an offset whose byte differs */
 	uint32_t erase_witness; /* with NOR_NEED_ERASE: an offset whose byte is not FF */
+	bool forced; /* it is erased although its bytes do not need that, so it has no witness */
 
 	bool locked; /* set by the caller: leave it out of larger erases */
 
@@ -55,6 +56,7 @@ struct nor_plan {
 	struct nor_step *steps; /* likewise, but with those in the range of WP# first */
 	size_t step_count;
 	uint64_t cost_ns;
+	bool prefers_chip_erase; /* set by the caller: whatever it costs, if all is to be erased */
 };
 
 /* Lists the sectors, with nothing examined yet. Free the plan whatever the result. */
@@ -70,6 +72,9 @@ struct nor_range nor_plan_next_look(const struct nor_plan *plan, const struct no
 /* Takes those bytes into account. `contents` is indexed by chip offset. */
 void nor_plan_examine(const struct nor_plan *plan, struct nor_sector *sector,
 		      const uint8_t *contents);
+
+/* Has a sector erased whatever it reads. */
+void nor_plan_force_erase(struct nor_sector *sector);
 
 /* Picks the erases and lists the steps. It may be called again after `locked` has changed. */
 bool nor_plan_choose(struct nor_plan *plan, struct nor_costs costs, struct nor_error *error);

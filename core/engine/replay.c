@@ -5,6 +5,11 @@
 
 #include "core/engine/confirm.h"
 #include "core/engine/pieces.h"
+#include "core/engine/scan.h"
+
+/* So few bits, in a sector that has lost far more, are worn cells and not newer data. */
+#define MOST_WORN_BITS 2
+#define LOST_BITS_FOR_EACH_WORN 8
 
 enum state {
 	INTACT,
@@ -22,19 +27,22 @@ static enum state judge(const struct nor_image *saved, struct nor_range sector,
 			const struct nor_spans *actual)
 {
 	struct nor_pieces pieces = nor_pieces_of(saved, sector);
-	enum state state = INTACT;
+	uint64_t lost_bits = 0;
+	uint64_t new_bits = 0;
 
 	for (struct nor_span piece; nor_pieces_next(&pieces, &piece);) {
 		const uint8_t *now = nor_spans_find(actual, piece.offset);
 
 		for (uint32_t at = 0; at < piece.length; at++) {
-			if (piece.data[at] & ~now[at])
-				return REWRITTEN;
-			if (piece.data[at] != now[at])
-				state = TORN;
+			new_bits +=
+				(unsigned)__builtin_popcount(piece.data[at] & ~(unsigned)now[at]);
+			lost_bits +=
+				(unsigned)__builtin_popcount(now[at] & ~(unsigned)piece.data[at]);
 		}
 	}
-	return state;
+	if (new_bits > MOST_WORN_BITS || lost_bits < new_bits * LOST_BITS_FOR_EACH_WORN)
+		return REWRITTEN;
+	return lost_bits ? TORN : INTACT;
 }
 
 /* The saved bytes of a sector, but for those that the new image gives. */
@@ -100,6 +108,51 @@ static bool find_lost_bytes(struct nor_device *device, const struct nor_image *s
 	return found;
 }
 
+/* Scanning against FF finds the blank sectors, and reads little of the others. */
+static bool find_blank_sectors(struct nor_device *device, const struct nor_journal *journal,
+			       struct nor_image *blank, struct nor_error *error)
+{
+	const struct nor_range *erases;
+	size_t count = nor_journal_pending_erases(journal, &erases);
+
+	if (!count)
+		return true;
+
+	uint8_t *contents = calloc(device->chip.size, 1);
+	struct nor_image erased = { 0 };
+	struct nor_plan plan = { 0 };
+	bool done = contents || nor_fail_memory(error);
+
+	for (size_t i = 0; done && i < count; i++)
+		done = nor_image_fill(&erased, erases[i].offset, erases[i].length, 0xff, error);
+	done = done && nor_plan_begin(&plan, &device->chip, &erased, error) &&
+	       nor_scan(device, &plan, contents, error) && nor_device_check(device, error);
+	for (size_t i = 0; done && i < plan.sector_count; i++) {
+		const struct nor_sector *sector = &plan.sectors[i];
+
+		if (sector->covered && sector->need == NOR_NEED_NOTHING &&
+		    !nor_journal_find_obstacle(journal, sector->range, NULL))
+			done = nor_image_fill(blank, sector->range.offset, sector->range.length,
+					      0xff, error);
+	}
+	nor_plan_free(&plan);
+	nor_image_free(&erased);
+	free(contents);
+	return done;
+}
+
+static bool join_with_image(struct nor_replay *replay, const struct nor_image *image,
+			    struct nor_error *error)
+{
+	const struct nor_image *const layers[] = { &replay->blank, image, &replay->bytes };
+
+	for (size_t i = 0; i < ARRAY_LEN(layers) && (replay->bytes.count || replay->blank.count);
+	     i++)
+		if (!nor_image_overlay(&replay->with_image, layers[i], error))
+			return false;
+	return true;
+}
+
 bool nor_replay_choose(struct nor_replay *replay, struct nor_device *device,
 		       const struct nor_journal *journal, const struct nor_image *image,
 		       bool dry_run, struct nor_error *error)
@@ -109,8 +162,8 @@ bool nor_replay_choose(struct nor_replay *replay, struct nor_device *device,
 
 	if (!find_lost_bytes(device, nor_journal_pending_bytes(journal), &verdict, error))
 		return false;
-	if (replay->bytes.count && (!nor_image_overlay(&replay->with_image, image, error) ||
-				    !nor_image_overlay(&replay->with_image, &replay->bytes, error)))
+	if (!find_blank_sectors(device, journal, &replay->blank, error) ||
+	    !join_with_image(replay, image, error))
 		return false;
 	if (!verdict.rewritten.length)
 		return true;
@@ -126,8 +179,28 @@ bool nor_replay_choose(struct nor_replay *replay, struct nor_device *device,
 	return true;
 }
 
+void nor_replay_force_erases(const struct nor_replay *replay, const struct nor_journal *journal,
+			     struct nor_plan *plan)
+{
+	const struct nor_range *erases;
+	size_t count = nor_journal_pending_erases(journal, &erases);
+
+	for (size_t i = 0; count && i < plan->sector_count; i++) {
+		struct nor_sector *sector = &plan->sectors[i];
+		struct nor_pieces blank = nor_pieces_of(&replay->blank, sector->range);
+		struct nor_span piece;
+		bool again = nor_pieces_next(&blank, &piece);
+
+		for (size_t e = 0; !again && sector->need == NOR_NEED_PROGRAM && e < count; e++)
+			again = nor_ranges_overlap(erases[e], sector->range);
+		if (again)
+			nor_plan_force_erase(sector);
+	}
+}
+
 void nor_replay_free(struct nor_replay *replay)
 {
+	nor_image_free(&replay->blank);
 	nor_image_free(&replay->bytes);
 	nor_image_free(&replay->with_image);
 }

@@ -1,6 +1,5 @@
 #include "core/engine/steps.h"
 
-#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,16 +30,19 @@ static bool could_be_held_by_wp(const struct nor_steps_run *run, const struct no
 	       nor_ranges_overlap(step->range, run->plan->chip->locks.wp_range);
 }
 
-/* Bytes of the step, known from the plan's look at the chip, that its first command must change. */
+/* Bytes of the step, known from the scan, that its first command must change; there may be none. */
 static struct nor_range find_witness(const struct nor_plan *plan, const struct nor_step *step)
 {
 	const struct nor_sector *sector = &plan->sectors[step->first_sector];
 	uint32_t offset = sector->first_change;
 
 	if (step->action == NOR_ERASE_AND_PROGRAM) {
-		while (sector->need != NOR_NEED_ERASE)
+		const struct nor_sector *end = sector + step->sector_count;
+
+		while (sector < end && (sector->need != NOR_NEED_ERASE || sector->forced))
 			sector++;
-		assert(sector < &plan->sectors[step->first_sector + step->sector_count]);
+		if (sector == end)
+			return (struct nor_range){ 0 };
 		offset = sector->erase_witness;
 	}
 	return (struct nor_range){ offset, MIN(sector->extent.offset + sector->examined - offset,
@@ -121,8 +123,11 @@ static bool judge_doubtful_erase(struct nor_steps_run *run, const struct nor_ste
 		return false;
 	if (intact && !nearly_blank)
 		return fail_dropped(run, step, "erase", error);
-	/* A stuck line or a worn cell is for the read-back to name; WP# could look the same. */
-	if (nearly_blank && !(intact && could_be_held_by_wp(run, step)))
+	/*
+	 * A stuck line or a worn cell is for the read-back to name. WP# could look the same, but
+	 * that doubt must not keep rescued bytes from going back.
+	 */
+	if (nearly_blank && (run->replays || !(intact && could_be_held_by_wp(run, step))))
 		return true;
 	return nor_fail_as(error, NOR_REASON_WRITE_IGNORED, ADVICE_DROPPED,
 			   "after the erase of %s, 0x%06" PRIx32 " is still not blank",
@@ -151,9 +156,10 @@ static bool erase(struct nor_steps_run *run, const struct nor_step *step, struct
 {
 	struct nor_device *device = run->device;
 	struct nor_range witness = find_witness(run->plan, step);
-	bool unchanged;
+	bool unchanged = false;
 
-	if (!send_erase(device, step, error) || !read_witness(run, step, &unchanged, error) ||
+	if (!send_erase(device, step, error) ||
+	    (witness.length && !read_witness(run, step, &unchanged, error)) ||
 	    (unchanged && !judge_doubtful_erase(run, step, witness.offset, error)))
 		return false;
 	run->bytes_erased += step->range.length;

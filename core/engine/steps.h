@@ -8,6 +8,7 @@ struct nor_steps_run {
 	const struct nor_plan *plan;
 	const struct nor_image *kept; /* the bytes of erased sectors that the image does not give */
 	const uint8_t *contents;      /* by chip offset: what the plan examined */
+	bool replays; /* the plan puts back bytes that an interrupted run has erased */
 
 	size_t steps_done;
 	bool step_half_done;

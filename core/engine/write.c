@@ -1,6 +1,6 @@
 /*
- * A write, on a device whose wiring was checked when it was opened: scan, plan, journal, unlock,
- * erase and program, verify, relock, commit.
+ * A write: check the wiring, scan, plan, journal, unlock, erase and program, verify, relock,
+ * commit.
  */
 #include "core/engine/write.h"
 
@@ -8,6 +8,7 @@
 
 #include "base/number.h"
 #include "core/device/lock_errors.h"
+#include "core/device/wiring.h"
 #include "core/engine/canaries.h"
 #include "core/engine/checks.h"
 #include "core/engine/confirm.h"
@@ -55,13 +56,16 @@ static bool begin(struct write_job *job, struct nor_error *error)
 		.rescue_file = options->rescue_file,
 		.set_aside = options->no_rescue && !options->dry_run,
 	};
+	const struct nor_range *erases;
 
 	if (!nor_journal_begin(journal, job->device, use, error) ||
 	    !record_read_locks(job, job->image, error) ||
-	    !record_read_locks(job, nor_journal_pending_bytes(journal), error) ||
-	    !nor_journal_unlock(journal, error))
+	    !record_read_locks(job, nor_journal_pending_bytes(journal), error))
 		return false;
-	return !options->dry_run || nor_journal_find_causes(journal, error);
+	for (size_t i = 0; i < nor_journal_pending_erases(journal, &erases); i++)
+		if (!nor_journal_record_read_locks(journal, erases[i], error))
+			return false;
+	return nor_journal_unlock(journal, error);
 }
 
 /* The bytes that an interrupted run has left pending become part of this job. */
@@ -80,29 +84,62 @@ static bool choose_replay(struct write_job *job, struct nor_error *error)
 	return true;
 }
 
+static bool is_asked_for(const struct write_job *job, const struct nor_sector *sector)
+{
+	struct nor_pieces pieces = nor_pieces_of(job->image, sector->range);
+	struct nor_span piece;
+
+	return nor_pieces_next(&pieces, &piece);
+}
+
+/* Behind a dead address line there may be data that no read shows, and only a chip erase reaches.
+ */
+static bool clears_unseen_data(const struct write_job *job)
+{
+	const struct nor_segment *only = job->image->count == 1 ? job->image->segments : NULL;
+
+	return job->device->unproved_lines && only && only->length == job->device->chip.size &&
+	       bytes_all_equal(only->data, only->length, 0xff);
+}
+
+static void force_erases(struct write_job *job)
+{
+	job->plan.prefers_chip_erase = clears_unseen_data(job);
+	nor_replay_force_erases(&job->replay, &job->journal, &job->plan);
+	for (size_t i = 0; i < job->plan.sector_count; i++) {
+		struct nor_sector *sector = &job->plan.sectors[i];
+
+		if (job->options->force_erase ? is_asked_for(job, sector)
+					      : job->plan.prefers_chip_erase &&
+							!nor_journal_find_obstacle(
+								&job->journal, sector->range, NULL))
+			nor_plan_force_erase(sector);
+	}
+}
+
 static bool scan(struct write_job *job, struct nor_error *error)
 {
 	const struct nor_image *image =
-		job->replay.bytes.count ? &job->replay.with_image : job->image;
+		job->replay.with_image.count ? &job->replay.with_image : job->image;
 
 	job->contents = calloc(job->device->chip.size, 1);
 	if (!job->contents)
 		return nor_fail_memory(error);
-	return nor_plan_begin(&job->plan, &job->device->chip, image, error) &&
-	       nor_scan(job->device, &job->plan, job->contents, error);
+	if (!nor_plan_begin(&job->plan, &job->device->chip, image, error) ||
+	    !nor_scan(job->device, &job->plan, job->contents, error))
+		return false;
+	force_erases(job);
+	return true;
 }
 
 static bool fail_locked(const struct write_job *job, const struct nor_sector *sector,
 			const struct nor_lock_block *block, struct nor_error *error)
 {
-	struct nor_pieces asked_for = nor_pieces_of(job->image, sector->range);
-	struct nor_span piece;
-
 	/* An empty socket reads as all locked. */
 	if (!nor_device_check(job->device, error))
 		return false;
 	nor_fail_write_locked(job->device, &job->journal.locks, block, error);
-	return !nor_pieces_next(&asked_for, &piece) &&
+	return !is_asked_for(job, sector) &&
 	       nor_error_append(error,
 				"; bytes from %s must go back there, unless --rescue is none",
 				job->journal.file.path);
@@ -144,9 +181,14 @@ static bool plan(struct write_job *job, struct nor_error *error)
 
 static bool journal_and_unlock(struct write_job *job, struct nor_error *error)
 {
-	for (size_t i = 0; i < job->plan.step_count; i++)
-		if (!nor_journal_record_write_locks(&job->journal, job->plan.steps[i].range, error))
+	for (size_t i = 0; i < job->plan.step_count; i++) {
+		const struct nor_step *step = &job->plan.steps[i];
+
+		if (!nor_journal_record_write_locks(&job->journal, step->range, error) ||
+		    (step->action == NOR_ERASE_AND_PROGRAM &&
+		     !nor_journal_record_erase(&job->journal, step->range, error)))
 			return false;
+	}
 	return nor_journal_record_bytes(&job->journal, &job->kept, &job->replay.bytes, error) &&
 	       nor_journal_unlock(&job->journal, error);
 }
@@ -158,6 +200,7 @@ static bool erase_and_program(struct write_job *job, struct nor_error *error)
 		.plan = &job->plan,
 		.kept = &job->kept,
 		.contents = job->contents,
+		.replays = job->replay.bytes.count,
 	};
 
 	bool done = nor_canaries_place(&job->canaries, job->device, &job->plan, error) &&
@@ -263,6 +306,23 @@ static bool fail_unfinished(struct write_job *job, struct nor_error *error)
 	return false;
 }
 
+/* The real run would find out by trying to lift them. */
+static void warn_of_doubtful_locks(const struct write_job *job)
+{
+	const struct nor_locks *locks = &job->journal.locks;
+	bool meets_lock = false;
+
+	for (size_t i = 0; locks->doubt && i < job->plan.sector_count; i++)
+		meets_lock |=
+			nor_sector_changes(&job->plan.sectors[i]) &&
+			locks->blocks[nor_locks_find(locks, job->plan.sectors[i].range.offset)]
+				.write_locked_by;
+	if (meets_lock)
+		nor_say(job->device->context, NOR_WARNING,
+			"the range is write-locked, and the real run may be refused: %s",
+			locks->doubt);
+}
+
 /* A lock that turns out to be fixed, or a low WP#, may only rule out this plan and not the job. */
 static bool write_image(struct write_job *job, struct nor_error *error)
 {
@@ -271,6 +331,8 @@ static bool write_image(struct write_job *job, struct nor_error *error)
 
 		if (!plan(job, error))
 			return false;
+		if (job->options->dry_run)
+			warn_of_doubtful_locks(job);
 		if (job->options->dry_run || !job->plan.step_count)
 			return true;
 		if (!journal_and_unlock(job, error))
@@ -312,6 +374,17 @@ static bool relock_and_commit(struct write_job *job, struct nor_error *error)
 
 static bool relock_and_abort(struct write_job *job, struct nor_error *error)
 {
+	const struct nor_step *step =
+		job->run.step_half_done ? &job->result->steps[job->run.steps_done] : NULL;
+
+	/* A chip that is lost takes later commands unseen, so only the user's stop has a known
+	 * place. */
+	if (job->bytes == NOR_BYTES_UNTOUCHED || error->kind == NOR_ERR_INTERRUPTED ||
+	    error->kind == NOR_ERR_MISMATCH)
+		nor_journal_narrow_erases(&job->journal,
+					  step && step->action == NOR_ERASE_AND_PROGRAM
+						  ? step->range
+						  : (struct nor_range){ 0 });
 	if (job->bytes != NOR_BYTES_UNTOUCHED)
 		say_what_is_unwritten(job->result, error);
 	else if (error->kind == NOR_ERR_INTERRUPTED)
@@ -329,6 +402,8 @@ bool nor_write(struct nor_device *device, const struct nor_image *image,
 
 	if (!nor_check_writable(&device->chip, error) ||
 	    !nor_check_image(&device->chip, image, error))
+		return false;
+	if (!options->dry_run && !nor_wiring_prove(device, error))
 		return false;
 
 	bool done = begin(&job, error) && choose_replay(&job, error) && scan(&job, error) &&

@@ -2,13 +2,14 @@
 
 #include "core/device/lock_errors.h"
 
-static bool open_file(struct nor_journal *journal, const char *named, struct nor_error *error)
+static bool open_file(struct nor_journal *journal, struct nor_journal_options options,
+		      struct nor_error *error)
 {
 	struct nor_rescue_record of_socket = { 0 };
-	bool opened = nor_rescue_file_open(&journal->file, journal->device, named, &journal->record,
-					   error);
+	bool opened = nor_rescue_file_open(&journal->file, journal->device, options.rescue_file,
+					   &journal->record, error);
 
-	if (opened && !journal->device->factory_id_length)
+	if (opened && !journal->device->factory_id_length && !options.set_aside)
 		(void)nor_undo_file_load(journal->device, NOR_UNDO_LOCKS, &of_socket);
 	for (size_t i = 0; opened && i < of_socket.lock_count; i++)
 		opened = nor_rescue_record_add_lock(&journal->record, of_socket.locks[i], error);
@@ -125,20 +126,21 @@ bool nor_journal_begin(struct nor_journal *journal, struct nor_device *device,
 	*journal = (struct nor_journal){ .device = device, .use = options.use };
 	if (options.set_aside && !nor_rescue_file_set_aside(device, error))
 		return false;
-	if (!only_reads && nor_undo_file_load(device, NOR_UNDO_ERASES, &journal->erases))
+	if (!only_reads && !options.set_aside &&
+	    nor_undo_file_load(device, NOR_UNDO_ERASES, &journal->erases))
 		journal->pending_erases = journal->erases.erase_count;
 	if (lifts && !nor_locks_read_without_causes(device, &journal->locks, error))
 		return false;
 	/* A read opens the file only when it has a lock to record, so a damaged one stops few. */
 	if (only_reads)
 		return true;
-	if (!open_file(journal, options.rescue_file, error))
+	if (!open_file(journal, options, error))
 		return false;
 	return !lifts || !journal->pending_locks || !may_set_pending_locks(journal) ||
 	       set_pending_locks(journal, error);
 }
 
-bool nor_journal_find_causes(struct nor_journal *journal, struct nor_error *error)
+static bool find_causes(struct nor_journal *journal, struct nor_error *error)
 {
 	if (!journal->locks.without_causes)
 		return true;
@@ -185,7 +187,8 @@ static bool record_locks(struct nor_journal *journal, struct nor_range range, bo
 			continue;
 		if (reading && volatile_locks_are_fixed(journal))
 			return nor_fail_read_locked(journal->device, locks, block, error);
-		if ((!journal->file.device && !open_file(journal, NULL, error)) ||
+		if ((!journal->file.device &&
+		     !open_file(journal, (struct nor_journal_options){ 0 }, error)) ||
 		    !nor_rescue_record_add_lock(&journal->record, lock, error))
 			return false;
 	}
@@ -255,8 +258,7 @@ bool nor_journal_unlock(struct nor_journal *journal, struct nor_error *error)
 	if (!switch_locks(journal, first, record->lock_count, false, &obeyed, error))
 		return false;
 	journal->refused |= !obeyed;
-	if (!obeyed &&
-	    (!nor_device_check(device, error) || !nor_journal_find_causes(journal, error)))
+	if (!obeyed && (!nor_device_check(device, error) || !find_causes(journal, error)))
 		return false;
 
 	for (size_t i = first; i < record->lock_count; i++) {

@@ -94,8 +94,6 @@ static inline bool nor_journal_end(struct nor_journal *journal, bool succeeded,
 /* Whether a block in the range has a write lock that cannot be lifted; `block` may be NULL. */
 bool nor_journal_find_obstacle(const struct nor_journal *journal, struct nor_range range,
 			       struct nor_lock_block *block);
-/* The journal finds out why a block is locked when an unlock fails, or when it is told to here. */
-bool nor_journal_find_causes(struct nor_journal *journal, struct nor_error *error);
 
 /* With NOR_JOURNAL_SET_LOCKS: sets the pending locks in `wanted`. */
 void nor_journal_add_pending_locks(const struct nor_journal *journal, struct nor_locks *wanted);

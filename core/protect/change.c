@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "core/device/lock_access.h"
+#include "core/device/wiring.h"
 #include "core/journal/journal.h"
 #include "core/protect/refusals.h"
 
@@ -186,6 +187,7 @@ bool nor_protect_change(struct nor_device *device, const struct nor_lock_request
 
 	if (!choose_cause(device, request, &cause, error) ||
 	    !nor_check_whole_blocks(&device->chip, request->range, error) ||
+	    (!request->dry_run && !nor_wiring_prove(device, error)) ||
 	    !nor_locks_read(device, &locks, error))
 		return false;
 
@@ -195,6 +197,16 @@ bool nor_protect_change(struct nor_device *device, const struct nor_lock_request
 
 	nor_locks_free(&locks);
 	return nor_journal_end(&journal, done, error);
+}
+
+void nor_protect_warn_if_frozen(const struct nor_device *device, const struct nor_locks *before,
+				const struct nor_locks *after)
+{
+	if (after->frozen && !before->frozen)
+		nor_say(device->context, NOR_WARNING,
+			"this step has also set the global lock, so the non-volatile locks are "
+			"frozen; `norprog %s` opens it",
+			after->mode == NOR_MODE_PASSWORD ? "protect password submit" : "reset");
 }
 
 bool nor_protect_send_freeze(struct nor_device *device, struct nor_error *error)
@@ -219,6 +231,21 @@ bool nor_protect_freeze(struct nor_device *device, bool dry_run, struct nor_erro
 		return true;
 	nor_device_begin_change(device);
 	return nor_protect_send_freeze(device, error);
+}
+
+bool nor_protect_reset(struct nor_device *device, struct nor_error *error)
+{
+	const struct nor_lock_driver *driver = nor_lock_driver_of(device);
+	struct nor_locks before;
+	struct nor_locks after;
+
+	if (!driver || !driver->submit_password)
+		return nor_device_reset(device, error);
+	if (!nor_locks_read_state(device, &before, error) || !nor_device_reset(device, error) ||
+	    !nor_locks_read_state(device, &after, error))
+		return false;
+	nor_protect_warn_if_frozen(device, &before, &after);
+	return true;
 }
 
 bool nor_protect_wp_pin(struct nor_device *device, bool enabled, bool dry_run,

@@ -4,6 +4,7 @@
 
 #include "core/device/lock_access.h"
 #include "core/journal/journal.h"
+#include "core/protect/change.h"
 #include "core/protect/one_way_step.h"
 #include "core/protect/password.h"
 #include "core/protect/refusals.h"
@@ -166,6 +167,7 @@ bool nor_protect_choose(struct nor_device *device, enum nor_lock_setting setting
 			const uint8_t *password, bool dry_run, struct nor_error *error)
 {
 	struct nor_locks state;
+	struct nor_locks after;
 	uint32_t former_hz;
 
 	if (!nor_check_one_way_feature(&device->chip, NOR_FEATURE_SETTINGS, error) ||
@@ -190,7 +192,9 @@ bool nor_protect_choose(struct nor_device *device, enum nor_lock_setting setting
 
 	bool sent = nor_lock_driver_of(device)->program_setting(device, setting, error);
 
-	return nor_one_way_end(device, former_hz, sent, error) &&
-	       nor_locks_read_state(device, &state, error) &&
-	       (is_chosen(&state, setting) || nor_fail_ignored("the setting", error));
+	if (!nor_one_way_end(device, former_hz, sent, error) ||
+	    !nor_locks_read_state(device, &after, error))
+		return false;
+	nor_protect_warn_if_frozen(device, &state, &after);
+	return is_chosen(&after, setting) || nor_fail_ignored("the setting", error);
 }

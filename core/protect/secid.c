@@ -4,6 +4,8 @@
 #include <string.h>
 
 #include "core/device/clock.h"
+#include "core/device/lock_access.h"
+#include "core/protect/change.h"
 #include "core/protect/one_way_step.h"
 #include "core/protect/refusals.h"
 
@@ -122,20 +124,36 @@ bool nor_secid_write(struct nor_device *device, struct nor_secid *secid,
 	return true;
 }
 
+/* On a part with a password, this lock is a bit of the PSR, whose programming can set the global
+ * lock. */
+static bool read_global_lock(struct nor_device *device, struct nor_locks *state,
+			     struct nor_error *error)
+{
+	const struct nor_lock_driver *driver = nor_lock_driver_of(device);
+
+	*state = (struct nor_locks){ 0 };
+	return !driver || !driver->submit_password || nor_locks_read_state(device, state, error);
+}
+
 bool nor_secid_lock(struct nor_device *device, struct nor_secid *secid, struct nor_error *error)
 {
+	struct nor_locks before;
+	struct nor_locks after;
 	uint32_t former_hz;
 
 	if (!nor_secid_check_lockable(&device->chip, error))
 		return false;
 	if (secid->locked)
 		return true;
-	if (!nor_one_way_begin(device, &former_hz, error))
+	if (!read_global_lock(device, &before, error) ||
+	    !nor_one_way_begin(device, &former_hz, error))
 		return false;
 
 	bool sent = nor_secid_driver_of(device)->lock(device, error);
 
-	return nor_one_way_end(device, former_hz, sent, error) &&
-	       nor_secid_read(device, secid, error) &&
-	       (secid->locked || nor_fail_ignored("the lock of its security ID", error));
+	if (!nor_one_way_end(device, former_hz, sent, error) ||
+	    !nor_secid_read(device, secid, error) || !read_global_lock(device, &after, error))
+		return false;
+	nor_protect_warn_if_frozen(device, &before, &after);
+	return secid->locked || nor_fail_ignored("the lock of its security ID", error);
 }

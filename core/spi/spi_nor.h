@@ -231,6 +231,8 @@ struct spi_nor_samples {
 /* Whether the adapter has SIO2 and SIO3, and finds both high while nothing drives them. */
 bool spi_nor_upper_lines_are_free(struct spi_nor *flash, bool *free_to_drive,
 				  struct nor_error *error);
+/* Whether the adapter has those lines, and finds just SIO2, which is WP#, low. */
+bool spi_nor_wp_reads_low(struct spi_nor *flash, bool *low, struct nor_error *error);
 /* Whether driving SIO`line` low pauses the chip, as it does if that wire is an active HOLD#. */
 bool spi_nor_line_holds(struct spi_nor *flash, unsigned line, bool *responds,
 			struct nor_error *error);

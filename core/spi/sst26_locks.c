@@ -145,15 +145,9 @@ static bool find_causes(struct spi_nor *flash, const struct bpr *found, struct n
 	    !nor_device_forget_locks(flash->device, error))
 		return false;
 	locks->held_by_wp = bpr_equal(&result, found);
-	for (size_t i = 0; i < locks->count; i++) {
-		struct nor_lock_block *block = &locks->blocks[i];
-
-		if (locks->held_by_wp && block->write_locked_by)
-			block->write_locked_by |= NOR_LOCK_WP_PIN;
-		else if (locks->permanent_used &&
-			 bit_is_set(&result, write_lock_bit(i, locks->count)))
-			block->write_locked_by = NOR_LOCK_PERMANENT;
-	}
+	for (size_t i = 0; i < locks->count && locks->permanent_used && !locks->held_by_wp; i++)
+		if (bit_is_set(&result, write_lock_bit(i, locks->count)))
+			locks->blocks[i].write_locked_by = NOR_LOCK_PERMANENT;
 	return true;
 }
 
@@ -223,7 +217,14 @@ static bool read_locks(struct nor_device *device, struct nor_locks *locks, struc
 
 	if (needs_trial && !locks->without_causes && !find_causes(flash, &bpr, locks, error))
 		return false;
-	if (needs_trial && device->context->dry_run)
+	/* A dry run makes no trial, but the adapter may see the pin. */
+	if (needs_trial && wp_may_hold && device->context->dry_run &&
+	    !spi_nor_wp_reads_low(flash, &locks->held_by_wp, error))
+		return false;
+	for (size_t i = 0; i < locks->count && locks->held_by_wp; i++)
+		if (locks->blocks[i].write_locked_by)
+			locks->blocks[i].write_locked_by |= NOR_LOCK_WP_PIN;
+	if (needs_trial && device->context->dry_run && !locks->held_by_wp)
 		locks->doubt =
 			locks->permanent_used
 				? "some of these locks are permanent; a dry run cannot tell which"

@@ -16,23 +16,36 @@ enum {
 	SAMPLE_OFFSET = 64 - SPI_NOR_SAMPLE_BYTES / 2,
 };
 
-bool spi_nor_upper_lines_are_free(struct spi_nor *flash, bool *free_to_drive,
-				  struct nor_error *error)
+/* The chip has no reply to this command, so the lines show their straps and pull-ups. */
+static bool sense_lines(struct spi_nor *flash, uint8_t *levels, struct nor_error *error)
 {
-	uint8_t levels = 0;
-	/* The chip has no reply to this command, so the lines show their straps and pull-ups. */
-	struct spi_op op = {
+	const struct spi_op op = {
 		.command = { .lanes = 1, .opcode = OP_RESET_IO },
-		.in = { .lanes = SPI_NOR_QUAD_LANES, .data = &levels, .length = 1 },
+		.in = { .lanes = SPI_NOR_QUAD_LANES, .data = levels, .length = 1 },
 	};
 
 	if (spi_bus_supports(flash->bus, &op))
 		spi_nor_queue(flash, op);
+	return spi_nor_flush(flash, error);
+}
 
-	bool flushed = spi_nor_flush(flash, error);
+bool spi_nor_upper_lines_are_free(struct spi_nor *flash, bool *free_to_drive,
+				  struct nor_error *error)
+{
+	uint8_t levels = 0;
+	bool sensed = sense_lines(flash, &levels, error);
 
 	*free_to_drive = (levels & SIO2_AND_SIO3) == SIO2_AND_SIO3;
-	return flushed;
+	return sensed;
+}
+
+bool spi_nor_wp_reads_low(struct spi_nor *flash, bool *low, struct nor_error *error)
+{
+	uint8_t levels = ALL_LINES;
+	bool sensed = sense_lines(flash, &levels, error);
+
+	*low = (levels & SIO2_AND_SIO3) == SIO0_ALONE << SPI_NOR_HOLD_LINE;
+	return sensed;
 }
 
 /*

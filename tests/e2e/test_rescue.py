@@ -43,7 +43,7 @@ class CutCase(harness.Case):
         return sorted(self.state.glob("*.rescue"))
 
     def locks(self):
-        return self.json(*self.target, "protect", "status")["blocks"]
+        return self.json(*self.target, "--dry-run", "protect", "status")["blocks"]
 
     def load(self, contents):
         self.json(*self.target, "sim", "load", self.file("cells.bin", contents))
@@ -63,7 +63,8 @@ class CutCase(harness.Case):
             self.state.mkdir()
             self.json(*self.target, "sim", "set", f"kill-at={transfers * sixteenths // 16}")
             self.norprog(*self.target, *WRITE, code=-signal.SIGKILL)
-            self.json(*self.target, "probe")  # The page in hand needs simulated time to finish.
+            # The page in hand needs simulated time to finish.
+            self.json(*self.target, "--dry-run", "probe")
             if without_patch(self.array(self.target)) != without_patch(OLD):
                 file, = self.rescue_files()
                 self.assertEqual(file.stat().st_mode & 0o777, 0o600)
@@ -76,6 +77,7 @@ class CutCase(harness.Case):
             self.torn[self.recipe] = self.kill_write_while_torn()
         sim, name, text = self.torn[self.recipe]
         self.file("chip.sim", sim)
+        shutil.rmtree(self.state, ignore_errors=True)
         self.file("patch.bin", PATCH)
         self.file(self.state / name, text)
         return self.state / name
@@ -118,15 +120,25 @@ class WithFactoryId(CutCase):
         self.json(*self.target, "write", self.file("more.bin", bytes(2000)), "--offset", 4 * KIB)
         self.assertSameBytes(self.array(self.target), patched(OLD, 4 * KIB, bytes(2000)))
 
-    def test_other_commands_mention_the_file_and_change_nothing(self):
+    def test_a_dry_run_mentions_the_file_and_changes_nothing(self):
         file = self.tear()
         cells, made = self.array(self.target), file.stat()
-        for words in (("probe",), ("read", "out.bin", "--length", 16), ("protect", "status")):
-            self.assertSaid(self.json(*self.target, *words), file)
+        self.assertSaid(self.json(*self.target, "--dry-run", "probe"), file)
         self.assertTrue(self.json(*self.target, "--dry-run", *ELSEWHERE)["bytes_rescued"])
         self.assertSameBytes(self.array(self.target), cells)
         self.assertEqual(file.stat().st_mtime_ns, made.st_mtime_ns)
         self.assertFalse(self.locks()[0]["write_locked"])
+
+    def test_other_commands_set_the_locks_and_leave_the_bytes_to_a_write(self):
+        for words in (("probe",), ("read", "out.bin", "--length", 16), ("protect", "status")):
+            file = self.tear()
+            cells = self.array(self.target)
+            result = self.json(*self.target, *words)
+            self.assertSaid(result, file)
+            self.assertTrue(result["chip_changed"] and self.locks()[0]["write_locked"])
+            self.assertSameBytes(self.array(self.target), cells)
+        self.json(*self.target, *WRITE)
+        self.assertSameBytes(self.array(self.target), NEW)
 
     def test_another_chip_never_gets_the_bytes(self):
         file = self.tear()

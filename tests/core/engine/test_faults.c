@@ -328,8 +328,10 @@ static void a_permanent_lock_is_named_before_anything_changes(void **state)
 	struct nor_locks found = read_locks(rig);
 
 	(void)state;
-	assert_false(nor_write(&rig->device, &scene.image, &dry_run, &result, fresh(&rig->error)));
-	assert_int_equal(rig->error.kind, NOR_ERR_PROTECTED);
+	rig->context.dry_run = true;
+	assert_true(nor_write(&rig->device, &scene.image, &dry_run, &result, &rig->error));
+	assert_non_null(strstr(rig->warnings, "some of these locks are permanent"));
+	rig->context.dry_run = false;
 	assert_write_fails(NOR_ERR_PROTECTED, "permanently");
 	assert_false(nor_device_has_changed(&rig->device));
 	assert_cells(rig, scene.old, "after the refusal");

@@ -322,6 +322,13 @@ class Case(standin.Case):
                  for command in listed["commands"]})
 
 
+# Where a later build rightly gives another of a field's documented values: command line and field.
+CORRECTED = {
+    ("@s protect freeze -n", ".blocks[].by[]"),  # A dry run no longer tries which are permanent.
+    ("@s write b.bin@16", ".plan[].erase"),  # An interrupted erase is done again.
+}
+
+
 class Releases(Case):
     def releases(self):
         paths = sorted(harness.FIXTURES.glob("release-*.json"))
@@ -339,7 +346,8 @@ class Releases(Case):
     def replay(self, step, shapes):
         code, found, heading = self.step(step["run"])
         self.assertEqual(code, step["exit"], step["run"])
-        wrong = [text for name in step["shapes"].split() for text in breaches(shapes[name], found)]
+        wrong = [text for name in step["shapes"].split() for text in breaches(shapes[name], found)
+                 if (step["run"], text.split()[0]) not in CORRECTED]
         self.assertFalse(wrong, step["run"])
         if "csv" in step:  # New columns may only follow the old ones.
             self.assertEqual(heading[:len(step["csv"])], step["csv"])

@@ -30,12 +30,13 @@ class Loop(line.Case):
 
     def test_the_operator_does_not_take_a_chip_that_is_being_erased(self):
         self.file("line.job", "erase --all\n")
-        for chip, adapter in ((line.CHIP, "ft4222h"), ("SST39VF200A", "ft232h")):
+        # The second chip is blank, but the shift board cannot prove that.
+        for chip, adapter, erases in ((line.CHIP, "ft4222h", 1), ("SST39VF200A", "ft232h", 2)):
             with self.subTest(chip):
                 sim = self.sim(chip, "-a", adapter, name=chip, holding=bytes(line.SIZE))
                 self.json(*sim, "sim", "set", "operator=1", "timing=max")
                 result = self.json(*sim, *RUN, "--count", "2")
-                self.assertEqual(result["bench"]["chip_erases"], 1)
+                self.assertEqual(result["bench"]["chip_erases"], erases)
 
     def test_a_count_on_a_plain_simulator_swaps_chips_and_leaves_the_last(self):
         result = self.json(*self.new(), *RUN, "--count", "4")

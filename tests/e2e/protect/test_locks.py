@@ -116,12 +116,14 @@ class Sst38(harness.Case):
         for back in sorted(range(60), key=lambda back: abs(back - 22)):
             chip("sim", "set", f"unplug-at={transfers - back}")
             chip(*unlock, fails="adapter")
-            if not write_locks(chip("protect", "status")):
+            if not write_locks(chip("protect", "status", "--dry-run")):
                 break
             chip(*lock)
         else:
             self.fail("no interruption fell between the erase and the programs")
-        chip.refuses("protected", "protect", "rom", *span(A), "--permanent", saying=["rescue file"])
+        chip.refuses("protected", "protect", "rom", *span(A), "--dry-run", saying=["rescue file"])
+        chip.refuses("protected", "erase", *span(A), "--force", "--dry-run",
+                     saying=["non-volatile"])
         self.assertEqual(list(write_locks(chip(*unlock))), [A, C])
 
     def test_an_unlock_fails_while_a_nonvolatile_lock_remains(self):
