@@ -43,6 +43,12 @@ struct spi_op {
 		uint8_t *data; /* must live until the flush; NULL discards */
 		size_t length;
 	} in;
+	/*
+	 * A frame that only writes is held back until the adapter has received those before it,
+	 * which costs the FT4222H a round trip. Set this if it does no harm should one of them be
+	 * lost.
+	 */
+	bool tolerates_gaps;
 };
 
 struct spi_bus;

@@ -298,6 +298,10 @@ static const struct sim_key keys[] = {
 	  FAULT(countdown, SIM_SLIP) },
 	{ "interrupt-at", "N: the program gets Ctrl-C at that transfer",
 	  FAULT(countdown, SIM_INTERRUPT) },
+	{ "lose-out-at", "N: the first bulk OUT transfer from there on fails",
+	  FAULT(countdown, SIM_LOSE_OUT) },
+	{ "corrupt-reply-at", "N: one bit of the first reply from there on is flipped",
+	  FAULT(countdown, SIM_CORRUPT_REPLY) },
 	{ "operator", "N: someone swaps in N fresh chips while the program waits",
 	  FAULT(operator, 0) },
 };

@@ -16,6 +16,8 @@ enum sim_one_shot {
 	SIM_KILL,
 	SIM_SLIP,
 	SIM_INTERRUPT,
+	SIM_LOSE_OUT,
+	SIM_CORRUPT_REPLY,
 	SIM_ONE_SHOT_COUNT,
 };
 

@@ -41,6 +41,7 @@ struct sim_recipe {
 /* Totals since the simulator was built or opened. */
 struct sim_counters {
 	uint64_t usb_transfers; /* bulk and control, as the *-at faults count them */
+	uint64_t lost_transfers;
 	uint64_t array_bytes_read;
 	uint64_t array_bytes_programmed;
 	uint64_t programs; /* page, word or buffer operations that the chip carried out */

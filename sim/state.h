@@ -17,6 +17,7 @@ struct sim_port {
 	bool is_ftdi;
 	bool awaits_last_request; /* the latest control request was only posted */
 	bool posted_was_refused;
+	bool lost_a_transfer;
 	bool has_completion; /* transfers ended outside any wait */
 };
 

@@ -63,6 +63,9 @@ struct sim_world {
 	struct sim_counters counters;
 	uint64_t random;	 /* state for base/random.h */
 	struct sim_trace *trace; /* NULL unless pins are being recorded */
+	/* One-shot faults that await a transfer of their kind, with this number or later; or 0. */
+	uint64_t lose_out_from;
+	uint64_t corrupt_reply_from;
 	char violations[SIM_KEPT_VIOLATIONS][SIM_VIOLATION_SIZE];
 };
 

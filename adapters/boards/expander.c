@@ -23,13 +23,21 @@ static struct spi_op frame(unsigned opcode, unsigned chip, unsigned address)
 	};
 }
 
-void expander_write(struct spi_bus *spi, unsigned chip, unsigned address, const uint8_t *bytes,
-		    size_t length)
+struct spi_op expander_write_op(unsigned chip, unsigned address, const uint8_t *bytes,
+				size_t length)
 {
 	struct spi_op op = frame(OPCODE_WRITE, chip, address);
 
 	op.out.data = bytes;
 	op.out.length = length;
+	return op;
+}
+
+void expander_write(struct spi_bus *spi, unsigned chip, unsigned address, const uint8_t *bytes,
+		    size_t length)
+{
+	struct spi_op op = expander_write_op(chip, address, bytes, length);
+
 	spi_bus_queue(spi, &op);
 }
 

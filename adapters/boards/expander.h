@@ -26,6 +26,8 @@ enum expander_register {
 /* From the end of a byte until its pins are valid. */
 #define EXPANDER_OUTPUT_NS 500
 
+struct spi_op expander_write_op(unsigned chip, unsigned address, const uint8_t *bytes,
+				size_t length);
 void expander_write(struct spi_bus *spi, unsigned chip, unsigned address, const uint8_t *bytes,
 		    size_t length);
 /* Port A takes the low byte. */

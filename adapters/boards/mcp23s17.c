@@ -6,6 +6,11 @@
  * header bytes of a read outlast both times and the flash's 90 ns of access between them. That
  * leaves every cycle well within the flash's timings. CE# moves with WE# or OE#, which both
  * families allow (T_CS and T_CH are 0), so the chip is deselected between cycles at no cost.
+ *
+ * A frame may be lost on its way (spi_bus.h). Wrong address or data lines do no harm until a
+ * strobe, and a wrong unlock or command cycle only ends its sequence. So just three kinds of strobe
+ * wait for the frames before them: a write that names an address or a word, the write after that,
+ * which would else take its place, and the first strobe after DQ has been turned round.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -50,6 +55,7 @@ struct mcp23s17_board {
 	uint8_t high_address;
 	uint16_t data;
 	bool driving;
+	bool next_strobe_waits;
 	uint64_t pending_ns; /* from the end of the last frame until the next strobe */
 	/* Raw port bytes that the next flush turns into x16_pin bits. */
 	uint8_t *senses[MAX_PENDING_SENSES];
@@ -116,6 +122,15 @@ static void count_frame_time(struct mcp23s17_board *self, size_t length)
 	self->pending_ns -= MIN(self->pending_ns, spent_ns);
 }
 
+static void write_latches(const struct mcp23s17_board *self, enum chip chip, unsigned address,
+			  const uint8_t *bytes, size_t length)
+{
+	struct spi_op op = expander_write_op(chip, address, bytes, length);
+
+	op.tolerates_gaps = true;
+	spi_bus_queue(self->spi, &op);
+}
+
 /* Writes only the ports in which a pin that matters differs. */
 static void update_latches(struct mcp23s17_board *self, enum chip chip, uint16_t *latches,
 			   uint16_t wanted, uint16_t ignored)
@@ -128,7 +143,7 @@ static void update_latches(struct mcp23s17_board *self, enum chip chip, uint16_t
 
 	if (wrong == 0)
 		return;
-	expander_write(self->spi, chip, EXPANDER_OLAT + first, bytes + first, end - first);
+	write_latches(self, chip, EXPANDER_OLAT + first, bytes + first, end - first);
 	count_frame_time(self, end - first);
 	*latches = (uint16_t)((*latches & ~written) | (wanted & written));
 }
@@ -140,6 +155,7 @@ static void set_driving(struct mcp23s17_board *self, bool driving)
 	expander_write_pair(self->spi, DATA_CHIP, EXPANDER_IODIR, driving ? 0 : ALL_PINS);
 	count_frame_time(self, 2);
 	self->driving = driving;
+	self->next_strobe_waits = true;
 }
 
 /* How many idle bytes must lead the next strobe frame for its first strobe to be late enough. */
@@ -163,7 +179,9 @@ static void strobe(struct mcp23s17_board *self, uint8_t high_address, uint8_t le
 	uint8_t bytes[MAX_IDLE_BYTES + 2];
 
 	if (high_address != self->high_address) {
-		write_control(self, EXPANDER_OLAT, EXPANDER_PORT_A, high_address);
+		write_latches(self, CONTROL_CHIP,
+			      expander_split_address(EXPANDER_OLAT, EXPANDER_PORT_A), &high_address,
+			      1);
 		count_frame_time(self, 1);
 		self->high_address = high_address;
 	}
@@ -174,8 +192,14 @@ static void strobe(struct mcp23s17_board *self, uint8_t high_address, uint8_t le
 	bytes[length++] = levels;
 	if (pulse)
 		bytes[length++] = IDLE;
-	expander_write(self->spi, CONTROL_CHIP,
-		       expander_split_address(EXPANDER_OLAT, EXPANDER_PORT_B), bytes, length);
+
+	struct spi_op op = expander_write_op(CONTROL_CHIP,
+					     expander_split_address(EXPANDER_OLAT, EXPANDER_PORT_B),
+					     bytes, length);
+
+	op.tolerates_gaps = levels == IDLE || !self->next_strobe_waits;
+	self->next_strobe_waits &= levels == IDLE;
+	spi_bus_queue(self->spi, &op);
 }
 
 static void run_pending_delay(struct mcp23s17_board *self)
@@ -193,15 +217,18 @@ static void queue_write(struct x16_bus *bus, struct x16_write cycle)
 {
 	struct mcp23s17_board *self = board_of(bus);
 	uint8_t free_pins = high_part(cycle.address_ignored);
+	bool is_fixed_command = cycle.address_ignored && cycle.data_ignored;
 
 	update_latches(self, LOW_ADDRESS_CHIP, &self->low_address, (uint16_t)cycle.address,
 		       (uint16_t)cycle.address_ignored);
 	update_latches(self, DATA_CHIP, &self->data, cycle.data, cycle.data_ignored);
 	set_driving(self, true);
+	self->next_strobe_waits |= !is_fixed_command;
 	strobe(self,
 	       (uint8_t)((high_part(cycle.address) & ~free_pins) |
 			 (self->high_address & free_pins)),
 	       WRITING, true);
+	self->next_strobe_waits = !is_fixed_command;
 }
 
 static void queue_read(struct x16_bus *bus, uint32_t address, uint8_t *data, size_t words)

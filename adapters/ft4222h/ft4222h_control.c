@@ -55,8 +55,8 @@ enum setting {
 /* The rating until revision D came out. */
 #define OLD_REVISION_MAX_HZ MHZ(30)
 
-/* Each frame takes one or two transfers, so many must be in flight. Full packets join up. */
-#define OUT_SLOTS 256
+/* Each frame takes up to three transfers, so many must be in flight. Full packets join up. */
+#define OUT_SLOTS 384
 #define OUT_SIZE KIB(4)
 
 #define CHIP_MODE_ONE_INTERFACE 3

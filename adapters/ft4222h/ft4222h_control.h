@@ -17,6 +17,8 @@ struct ft4222h {
 	/* The lanes on which the last frame began, if no reply will show that it is over; or 0. */
 	uint8_t unfenced_lanes;
 	bool last_was_one_byte;
+	bool last_only_wrote;
+	bool last_was_write_enable;
 };
 
 /* Sets up a zeroed chip, all but its `spi`. After a failure the caller releases the stream. */

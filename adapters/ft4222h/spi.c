@@ -4,8 +4,12 @@
  *
  * Single I/O: each byte sent yields a byte back, and a zero-length packet raises chip select.
  * Multi I/O: a header counts the bytes sent on one line, sent on all lines, and then read.
+ *
+ * One round trip for each transfer would be too slow, so frames are queued behind each other
+ * wherever the loss of a transfer can do no harm.
  */
 #include <stdlib.h>
+#include <string.h>
 
 #include "adapters/ft4222h/ft4222h_control.h"
 #include "adapters/spi_frame.h"
@@ -18,6 +22,7 @@
 #define MAX_IN_LENGTH 0xff00
 
 #define FLASH_READ_STATUS 0x05
+#define FLASH_WRITE_ENABLE 0x06
 /* An opcode alone may reset, wake or power down a flash, which then ignores us for a while. */
 #define FLASH_STATE_CHANGE_NS (100 * NS_PER_US)
 
@@ -103,6 +108,42 @@ static void put_header(struct usb_stream *stream, const struct transaction *tran
 	header[4] = (uint8_t)read_bytes;
 }
 
+/* As an opcode, or spelt out on SIO0 of four lanes. */
+static bool is_write_enable(const struct spi_op *op)
+{
+	static const uint8_t on_sio0[] = { 0xee, 0xee, 0xef, 0xfe };
+
+	if (op->command.lanes)
+		return op->command.opcode == FLASH_WRITE_ENABLE && !op->address.length &&
+		       !op->out.length;
+	return op->out.lanes == SPI_MAX_LANES && op->out.length == sizeof(on_sio0) &&
+	       memcmp(op->out.data, on_sio0, sizeof(on_sio0)) == 0;
+}
+
+/*
+ * A frame in one packet is lost whole or not at all. A read is then harmless, and so is a write
+ * that has lost only its Write Enable. What is left of a longer frame would join up with the bytes
+ * that follow, so none are queued behind it.
+ */
+static void guard_against_gaps(struct ft4222h *chip, const struct spi_op *op, size_t sent_bytes)
+{
+	struct usb_stream *stream = &chip->stream;
+	bool last_was_long = !stream->tolerates_gaps;
+	bool enables = is_write_enable(op);
+	bool is_harmless = op->in.length > 0 || op->tolerates_gaps ||
+			   (chip->last_was_write_enable && !enables);
+
+	if (last_was_long || !is_harmless)
+		usb_stream_await_arrival(stream);
+	/* A second packet to end a write. Were its only one lost, this frame would become its data.
+	 */
+	if (chip->lines == 1 && chip->last_only_wrote && stream->out.pending > 0)
+		usb_stream_send_empty_packet(stream);
+	chip->last_only_wrote = op->in.length == 0;
+	stream->tolerates_gaps = sent_bytes <= MIN(stream->port->packet_size, stream->out.size);
+	chip->last_was_write_enable = enables && !is_harmless;
+}
+
 /* In multi I/O the dummy cycles are read and dropped, which leaves the lines undriven. */
 static void send(struct ft4222h *chip, const struct spi_op *op,
 		 const struct transaction *transaction)
@@ -113,6 +154,9 @@ static void send(struct ft4222h *chip, const struct spi_op *op,
 	size_t echoed_bytes = single ? transaction->narrow_bytes : 0;
 	size_t read_bytes = transaction->dummy_bytes + op->in.length;
 
+	guard_against_gaps(chip, op,
+			   (single ? 0 : HEADER_BYTES) + transaction->narrow_bytes +
+				   transaction->wide_bytes);
 	usb_stream_expect(stream, NULL, echoed_bytes + transaction->dummy_bytes, NULL);
 	usb_stream_expect(stream, op->in.data, op->in.length, NULL);
 	usb_stream_add_work(stream, transaction_ns(chip, op, transaction));

@@ -5,8 +5,12 @@
 /* Lengths and the divisor are sent less one, in 16 bits. */
 #define MAX_COUNT ((size_t)0x10000)
 
-#define OUT_SLOTS 16
-#define OUT_SIZE KIB(16)
+/*
+ * After a gap the engine would take data for opcodes, and could move any pin, even in a read. So
+ * one transfer is filled while one is in flight, and they are large to make the pauses rare.
+ */
+#define OUT_SLOTS 2
+#define OUT_SIZE KIB(512)
 
 #define BIT_MODE_UART 0
 #define BIT_MODE_MPSSE 2
@@ -96,6 +100,9 @@ bool mpsse_stop(struct mpsse *mpsse, struct nor_error *error)
 	struct usb_port *port = mpsse->stream.port;
 	bool flushed = mpsse_flush(mpsse, error);
 
+	/* Stopping drops the FIFO at any byte, which could be within a WE# pulse. */
+	if (!flushed)
+		usb_stream_run_out(&mpsse->stream);
 	usb_stream_release(&mpsse->stream);
 	return apply(port, stop_engine, ARRAY_LEN(stop_engine), error) && flushed;
 }

@@ -11,7 +11,7 @@
 #define STATUS_BYTES 2
 #define IN_SLOTS 32
 #define IN_SIZE KIB(8)
-#define REPLY_SLOTS 8192
+#define REPLY_SLOTS 65536
 /* Replies may still share a packet, and transfers that are left over must be cancelled at last. */
 #define MOST_SINGLE_READS ((size_t)16)
 
@@ -21,6 +21,8 @@
 #define LAST_CHANCE_NS (250 * NS_PER_MS)
 /* Estimates of work are nominal; the gaps that silicon leaves between bytes are not documented. */
 #define WORK_MARGIN 2
+/* They leave out pin commands. The largest FIFO holds 4 KiB of them, which take less than this. */
+#define FULL_FIFO_NS (2 * NS_PER_MS)
 
 bool usb_status_check(enum usb_status status, struct nor_error *error)
 {
@@ -161,6 +163,7 @@ bool usb_stream_check(struct usb_stream *stream, enum usb_status status)
 {
 	if (usb_status_check(status, &stream->error))
 		return true;
+	stream->chip_is_gone |= status == USB_GONE;
 	abandon(stream);
 	return false;
 }
@@ -292,8 +295,16 @@ static void advance(struct usb_stream *stream)
 	}
 }
 
+void usb_stream_await_arrival(struct usb_stream *stream)
+{
+	while (stream->out.pending > 0)
+		advance(stream);
+}
+
 static void send_filled(struct usb_stream *stream)
 {
+	if (!stream->tolerates_gaps)
+		usb_stream_await_arrival(stream);
 	if (!usb_stream_failed(stream)) {
 		uint64_t now_ns = stream->port->ops->now_ns(stream->port);
 
@@ -368,6 +379,18 @@ bool usb_stream_drain(struct usb_stream *stream, struct nor_error *error)
 	usb_stream_send(stream);
 	while (stream->out.pending > 0 || stream->awaited_bytes > 0)
 		advance(stream);
+	if (usb_stream_failed(stream))
+		return nor_fail_with(error, &stream->error);
 	stream->due_ns = 0;
-	return !usb_stream_failed(stream) || nor_fail_with(error, &stream->error);
+	stream->oldest_reply = 0;
+	return true;
+}
+
+void usb_stream_run_out(struct usb_stream *stream)
+{
+	struct usb_port *port = stream->port;
+	uint64_t now_ns = port->ops->now_ns(port);
+
+	if (!stream->chip_is_gone)
+		port->ops->sleep_ns(port, MAX(stream->due_ns, now_ns) - now_ns + FULL_FIFO_NS);
 }

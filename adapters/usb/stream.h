@@ -1,7 +1,10 @@
 /*
- * A stream of bytes to an FTDI chip and of its replies back. Several transfers are in flight in
- * each direction, so the chip never waits for the host, and memory is bounded however much is
+ * A stream of bytes to an FTDI chip and of its replies back. Memory is bounded however much is
  * queued. The first failure sticks: later bytes are dropped, and every drain reports it.
+ *
+ * When an OUT transfer fails, Linux still delivers those queued behind it. So each is submitted
+ * only once the one before has arrived, and the chip gets a stream that may end early but has no
+ * gap.
  */
 #pragma once
 
@@ -38,6 +41,8 @@ struct usb_stream {
 	uint8_t *filling; /* the OUT transfer that is being put together */
 	size_t filled;
 	uint64_t unsent_work_ns;
+	/* Set while what is sent does no harm even after a gap. It then waits for no transfer. */
+	bool tolerates_gaps;
 
 	struct usb_reply *replies;
 	size_t oldest_reply;
@@ -49,10 +54,12 @@ struct usb_stream {
 	bool replies_come_singly;
 
 	uint64_t due_ns; /* when, at the latest, the chip should have done all that was sent */
+	bool chip_is_gone;
 	struct nor_error error;
 };
 
-/* Up to `out_slots` transfers of up to `out_size` bytes are in flight to the chip. */
+/* There is room for `out_slots` OUT transfers of `out_size` bytes, the one being filled included.
+ */
 bool usb_stream_init(struct usb_stream *stream, struct usb_port *port, size_t out_slots,
 		     size_t out_size, struct nor_error *error);
 /* Cancels what is pending. Harmless on a zeroed or released stream. */
@@ -64,6 +71,8 @@ bool usb_stream_cancel_reads(struct usb_stream *stream, struct nor_error *error)
 void usb_stream_send(struct usb_stream *stream);
 /* The same, and then a zero-length packet. */
 void usb_stream_send_empty_packet(struct usb_stream *stream);
+/* Returns once the chip has received all that was sent, or with the stream failed. */
+void usb_stream_await_arrival(struct usb_stream *stream);
 /* Any number of bytes; NULL `data` stands for FFH. */
 void usb_stream_write(struct usb_stream *stream, const uint8_t *data, size_t length);
 
@@ -75,6 +84,8 @@ void usb_stream_forget_replies(struct usb_stream *stream);
 
 /* Sends everything and waits for every reply. */
 bool usb_stream_drain(struct usb_stream *stream, struct nor_error *error);
+/* After a failure: lets a chip that is still there carry out the bytes that it did receive. */
+void usb_stream_run_out(struct usb_stream *stream);
 /* These two make a failure from outside the stream stick, as one of its own would. */
 void usb_stream_fail(struct usb_stream *stream, enum nor_reason reason, const char *message);
 bool usb_stream_check(struct usb_stream *stream, enum usb_status status);

@@ -119,6 +119,11 @@ static void finish_out_packet(struct sim_channel *channel)
 	size_t length = channel->out.packet_length;
 
 	channel->out.arrival_ps = SIM_NEVER;
+	/* As on Linux, the pipe then goes on with the transfers that are queued behind it. */
+	if (submission->actual == submission->lost_from) {
+		end_submission(channel, &channel->out, USB_FAILED);
+		return;
+	}
 	rewind_fifo(fifo, channel->marks);
 	if (length) {
 		memcpy(fifo->bytes + fifo->end, submission->transfer->data + submission->actual,
@@ -164,9 +169,14 @@ static void finish_in_packet(struct sim_channel *channel)
 
 		put_status(channel, packet);
 		memcpy(packet + SIM_STATUS_SIZE, fifo->bytes + fifo->start, length);
-		if (ends_in_transfer(submission, size))
-			end_submission(channel, &channel->in, USB_DONE);
+
+		bool ends = ends_in_transfer(submission, size);
+
 		submission->actual += size;
+		if (ends) {
+			sim_channel_corrupt_if_due(channel, submission);
+			end_submission(channel, &channel->in, USB_DONE);
+		}
 	}
 	fifo->start += length;
 	rewind_fifo(fifo, NULL);

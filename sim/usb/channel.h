@@ -32,6 +32,8 @@ struct sim_submission {
 	size_t actual;
 	enum usb_status status;
 	uint64_t known_ps; /* when the host learns of its end */
+	uint64_t number;   /* as the one-shot faults count */
+	size_t lost_from;  /* the packet at this offset fails; SIZE_MAX for none */
 	bool will_be_cut;  /* a one-shot fault stops it before it can end */
 };
 
@@ -133,6 +135,9 @@ void sim_channel_start_packets(struct sim_channel *channel);
 /* For the host. False when memory runs out. */
 bool sim_channel_submit(struct sim_channel *channel, struct usb_transfer *transfer,
 			bool will_be_cut);
+/* Flips a bit of an IN transfer that has ended, if it is the one that a fault awaits. */
+void sim_channel_corrupt_if_due(struct sim_channel *channel,
+				const struct sim_submission *submission);
 /* Runs to `until_ps`, the cut or, if asked, the first completion. Sets clock_ps. */
 void sim_channel_run(struct sim_channel *channel, uint64_t until_ps, bool stop_at_completion);
 /* Completes every transfer whose end is known by now. False if there is none. */

@@ -187,6 +187,8 @@ static void port_submit(struct usb_port *usb, struct usb_transfer *transfer)
 
 		port->channel->cut_ps = MIN(port->channel->cut_ps, cut_ps);
 	}
+	if (!transfer->in && sim->world.lose_out_from)
+		port->lost_a_transfer = true;
 	if (!transfer->in && sim->model->ops->observe_out)
 		sim->model->ops->observe_out(sim->adapter, port->interface, sim->now_ps,
 					     transfer->length);
@@ -283,6 +285,9 @@ static void port_close(struct usb_port *usb)
 
 	if (was_live) {
 		check_nothing_is_posted(port, "closing");
+		/* No reply can fence a write that was lost. */
+		if (port->lost_a_transfer)
+			observe(sim, port->interface, SIM_HOST_CANCELS_OUT);
 		observe(sim, port->interface, SIM_HOST_CLOSES);
 		sim_channel_abort(port->channel, USB_CANCELLED);
 	}

@@ -65,6 +65,7 @@ void sim_end_session(struct sim *sim)
 	sim_settle(sim);
 	sim->changed = true;
 	sim->cuts_due = 0;
+	sim->world.lose_out_from = sim->world.corrupt_reply_from = 0;
 	if (sim->slipped) {
 		sim->slipped = false;
 		sim_settings_apply(sim);
@@ -121,6 +122,10 @@ static void trigger(struct sim *sim, enum sim_one_shot fault)
 	} else if (fault == SIM_SLIP) {
 		sim->slipped = true;
 		sim_settings_apply(sim);
+	} else if (fault == SIM_LOSE_OUT) {
+		sim->world.lose_out_from = sim->world.counters.usb_transfers;
+	} else if (fault == SIM_CORRUPT_REPLY) {
+		sim->world.corrupt_reply_from = sim->world.counters.usb_transfers;
 	} else {
 		sim->cuts_due |= 1U << fault;
 	}

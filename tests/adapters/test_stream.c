@@ -202,7 +202,7 @@ static void the_first_failure_sticks_and_nothing_follows_it(void **state)
 		usb_stream_write(&stream, NULL, 1);
 		assert_int_equal(drain(&stream), NOR_REASON_UNPLUGGED);
 	}
-	assert_int_equal(echo.received.length, OUT_SLOTS * OUT_SIZE);
+	assert_int_equal(echo.received.length, OUT_SIZE);
 	stop(&stream, &echo);
 }
 

@@ -316,6 +316,47 @@ static void a_kill_can_fall_inside_a_command(void **state)
 	raw_end(&raw);
 }
 
+static void transfers_behind_a_lost_one_are_delivered(void **state)
+{
+	uint8_t pin_reads[1000];
+	uint8_t reply[512 + 2];
+	size_t partial_losses = 0;
+	struct raw raw = raw_mpsse();
+
+	(void)state;
+	memset(pin_reads, 0x81, sizeof(pin_reads));
+	for (size_t i = 0; i < 20; i++) {
+		struct usb_transfer lost, next;
+
+		raw_set(&raw, "lose-out-at", "1");
+		raw_submit_out(&raw, &lost, pin_reads, sizeof(pin_reads));
+		raw_submit_out(&raw, &next, BYTES(0xaa, SEND_NOW));
+		assert_int_equal(lost.status, USB_PENDING);
+		assert_int_equal(raw_await(&raw, &lost), USB_FAILED);
+		assert_int_equal(raw_await(&raw, &next), USB_DONE);
+		assert_true(lost.actual == 0 || lost.actual == 512);
+		raw_read(&raw, reply, lost.actual + 2);
+		assert_memory_equal(reply + lost.actual, "\xfa\xaa", 2);
+		partial_losses += lost.actual > 0;
+	}
+	assert_in_range(partial_losses, 1, 19);
+	raw_end(&raw);
+}
+
+static void a_corrupted_reply_has_one_wrong_bit(void **state)
+{
+	struct raw raw = raw_mpsse();
+
+	(void)state;
+	for (size_t i = 0; i < 10; i++) {
+		raw_set(&raw, "corrupt-reply-at", "1");
+		raw_expect_silence(&raw);
+		assert_int_equal(flipped_bits(&raw, 0), 1);
+		assert_int_equal(flipped_bits(&raw, 0), 0);
+	}
+	raw_end(&raw);
+}
+
 static void requests_count_as_transfers(void **state)
 {
 	struct raw raw = raw_new(NULL, NULL);
@@ -434,6 +475,8 @@ int main(void)
 		cmocka_unit_test(a_power_cut_tears_the_write),
 		cmocka_unit_test(the_engine_outlives_a_killed_host),
 		cmocka_unit_test(a_kill_can_fall_inside_a_command),
+		cmocka_unit_test(transfers_behind_a_lost_one_are_delivered),
+		cmocka_unit_test(a_corrupted_reply_has_one_wrong_bit),
 		cmocka_unit_test(requests_count_as_transfers),
 		cmocka_unit_test(a_fault_that_is_not_reached_ends_with_its_run),
 		cmocka_unit_test(a_slipped_clip_lasts_until_the_port_closes),

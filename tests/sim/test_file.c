@@ -60,6 +60,8 @@ static void every_setting_is_kept(void **state)
 		{ "kill-at", "3" },
 		{ "slip-at", "4" },
 		{ "interrupt-at", "4294967295" },
+		{ "lose-out-at", "5" },
+		{ "corrupt-reply-at", "6" },
 		{ "operator", "0" },
 	};
 	struct test_path path = test_scratch("settings.sim");

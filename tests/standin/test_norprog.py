@@ -43,6 +43,19 @@ class Norprog(standin.Case):
                 self.assertEqual(device["given_back"], interfaces)
                 self.assertSameBytes(self.array(sim)[:len(data)], data)
 
+    def test_a_lost_transfer_and_a_corrupted_reply_come_through_libusb(self):
+        sim = self.sim("SST26WF040B")
+        for fault, reason in [("lose-out-at=1", "unplugged"), ("corrupt-reply-at=1", None)]:
+            with self.subTest(fault):
+                self.json(*sim, "sim", "set", fault)
+                result = self.json("probe", fails=reason and "adapter", env=self.plugged(sim))
+                self.assertEqual(result.get("error", {}).get("reason"), reason)
+        # The wrong bit was in the engine's first echo, so that run started the engine twice.
+        disturbed = self.json(*sim, "sim", "status")["last_run"]["usb_transfers"]
+        self.json("probe", env=self.plugged(sim))
+        usual = self.json(*sim, "sim", "status")["last_run"]["usb_transfers"]
+        self.assertGreater(disturbed, usual)
+
     def test_listing_disturbs_nothing(self):
         sims = [self.sim("SST26WF040B", name=name) for name in ("a.sim", "b.sim")]
         self.assertEqual(len(self.json("adapters", env=self.plugged(*sims))["adapters"]), 2)

@@ -4,7 +4,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-const char *const cut_faults[CUT_KINDS] = { "unplug-at", "power-cut-at", "kill-at", "slip-at" };
+const char *const cut_faults[CUT_KINDS] = { "unplug-at", "power-cut-at", "kill-at", "lose-out-at",
+					    "slip-at" };
 
 /* For the signal handler, which the simulator calls directly. */
 static struct {
@@ -66,6 +67,7 @@ static void undo_afterlife(struct rig *rig)
 bool cut_whole_run(struct rig *rig, const struct nor_image *image, enum cut cut, uint32_t transfer)
 {
 	uint64_t before = sim_counters(rig->sim)->usb_transfers;
+	uint64_t lost_before = sim_counters(rig->sim)->lost_transfers;
 	char number[16];
 
 	snprintf(number, sizeof(number), "%u", transfer);
@@ -86,6 +88,11 @@ bool cut_whole_run(struct rig *rig, const struct nor_image *image, enum cut cut,
 						 rig->error.kind == NOR_ERR_OPERATION
 				       : !succeeded && rig->error.kind == NOR_ERR_ADAPTER;
 
+	/* A run may end with transfers of other kinds, after its last OUT transfer. */
+	if (cut == LOST_TRANSFER && sim_counters(rig->sim)->lost_transfers > lost_before)
+		as_expected = !succeeded && rig->error.reason == NOR_REASON_UNPLUGGED;
+	else if (cut == LOST_TRANSFER)
+		as_expected = succeeded;
 	if (struck ? !as_expected : !succeeded)
 		fail_msg("%s; %s=%u: %s", name_sim(rig).text, cut_faults[cut], transfer,
 			 succeeded ? "the interrupted run succeeded" : rig->error.message);

@@ -7,6 +7,7 @@ enum cut {
 	UNPLUG,
 	POWER_CUT,
 	KILL,
+	LOST_TRANSFER,
 	SLIP,
 	CUT_KINDS,
 };

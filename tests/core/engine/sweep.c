@@ -235,10 +235,10 @@ static void sweep_place(void **state)
 	struct sweep sweep;
 
 	begin_sweep(&sweep, place);
-	for (enum cut cut = UNPLUG; cut <= KILL; cut++)
+	for (enum cut cut = UNPLUG; cut < SLIP; cut++)
 		survived += cut_once(&sweep, cut, cuts);
 	if (cuts == EVERY_TRANSFER)
-		assert_int_equal(survived, 3 * sweep.transfers);
+		assert_int_equal(survived, SLIP * sweep.transfers);
 
 	uint32_t slips = cut_once(&sweep, SLIP, test_is_thorough() ? cuts : MIN(cuts, MOST_SLIPS));
 

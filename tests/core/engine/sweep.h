@@ -1,7 +1,7 @@
 /*
- * An unaligned write is cut at its USB transfers by unplug, power cut, kill and a slipped clip,
- * and then run again. In seeded trials the second run is cut too. The cells must then be exactly
- * right, the locks as they should be, and the rescue file gone.
+ * An unaligned write is cut at its USB transfers by unplug, power cut, kill, a lost transfer and a
+ * slipped clip, and then run again. In seeded trials the second run is cut too. The cells must then
+ * be exactly right, the locks as they should be, and the rescue file gone.
  */
 #pragma once
 
