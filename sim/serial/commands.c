@@ -153,9 +153,11 @@ void sim_spi_command_read(const struct sim_spi_chip *chip, uint64_t index, uint8
 	const struct sim_spi_instruction *instruction = &chip->frame.instruction;
 
 	if (instruction->action == SPI_READ) {
+		uint32_t die_size = chip->die_size ? chip->die_size : chip->size;
+
 		read_array(chip,
-			   instruction->address_bytes == 3 ? MIN(chip->size, THREE_BYTE_SPAN)
-							   : chip->size,
+			   instruction->address_bytes == 3 ? MIN(die_size, THREE_BYTE_SPAN)
+							   : die_size,
 			   index, bytes, length);
 	} else if (instruction->action == SPI_READ_WRAPPED) {
 		read_array(chip, SHORTEST_WRAP << chip->wrap_code, index, bytes, length);

@@ -290,6 +290,7 @@ struct sim_spi_chip *sim_generic_new(const struct sim_recipe *recipe, struct nor
 		.wake_id = (uint8_t)(spec.id[SPI_ID_LENGTH - 1] - 1),
 		.size = spec.size,
 		.page_size = spec.page_size,
+		.die_size = spec.die_size,
 		.timings = timings_of(&spec),
 	};
 	memcpy(generic->chip.id, spec.id, SPI_ID_LENGTH);

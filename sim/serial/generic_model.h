@@ -49,6 +49,7 @@ struct sim_generic_spec {
 	uint8_t id[SPI_ID_LENGTH];
 	uint32_t size;
 	uint32_t page_size;
+	uint32_t die_size;
 	size_t eraser_count;
 	struct sim_generic_eraser erasers[GENERIC_MAX_ERASERS];
 	enum sim_generic_addressing addressing;

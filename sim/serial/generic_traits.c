@@ -92,6 +92,11 @@ static bool parse_page(struct sim_generic_spec *spec, char *text)
 	return parse_power_of_two(text, 1, SPI_MAX_PAGE_SIZE, &spec->page_size);
 }
 
+static bool parse_die(struct sim_generic_spec *spec, char *text)
+{
+	return parse_power_of_two(text, MIN_SIZE, spec->size, &spec->die_size);
+}
+
 static bool add_eraser(struct sim_generic_spec *spec, uint8_t opcode, uint32_t size, uint32_t start,
 		       uint32_t end)
 {
@@ -241,6 +246,7 @@ static const struct serial_trait {
 	{ "size", parse_size, "a power of two from 128K to 128M" },
 	{ "id", parse_id, "six hex digits, such as ef4016" },
 	{ "page", parse_page, "a power of two from 1 to 1024" },
+	{ "die", parse_die, "a power of two from 128K to the size of the chip" },
 	{ "addressing", parse_addressing, "3, mode, wren-mode, opcodes, both or 4" },
 	{ "qe", parse_quad_enable, "a quad enable type from 0 to 6" },
 	{ "dummy", parse_dummy,

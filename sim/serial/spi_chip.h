@@ -203,6 +203,7 @@ struct sim_spi_chip {
 	uint32_t size; /* this and the next two are powers of two, or 0 for no security ID */
 	uint32_t page_size;
 	uint32_t security_id_size;
+	uint32_t die_size; /* a read wraps within this; 0: there is one die */
 	struct sim_spi_timings timings;
 	uint8_t *sfdp;
 	size_t sfdp_length;

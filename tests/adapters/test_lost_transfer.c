@@ -1,6 +1,7 @@
 /*
  * An OUT transfer is lost at each point of a job on the bare buses. No journal and no read-back
- * help here: whatever reached the chip must be a part of what was meant.
+ * help here: whatever reached the chip must be a part of what was meant. The many rounds on the
+ * shift board put the end of a packet at every point of a write cycle, a WE# pulse included.
  */
 #include <stdio.h>
 #include <string.h>

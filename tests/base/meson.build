@@ -1,1 +1,1 @@
-c_tests = ['number', 'storage']
+c_tests = ['durable', 'number', 'storage']

@@ -1,2 +1,2 @@
-c_tests = ['generic', 'locks', 'modes', 'raw', 'recovery', 'waiting']
+c_tests = ['generic', 'guards', 'locks', 'modes', 'raw', 'recovery', 'waiting']
 area_support = files('spi_steps.c')
