@@ -12,7 +12,7 @@ struct nor_reading {
 	const char *activity;  /* for progress; NULL for a few bytes in the middle of other work */
 	enum nor_stop stop_at; /* with an activity: fails as `interrupted` at this wish */
 	/* Bytes that these give, and that read so, need no second reading. The rest are NULL. */
-	const struct nor_image *expected[2];
+	const struct nor_image *expected[3];
 	/* If not NULL, a failing read goes on to the end, and lists here all that differed. */
 	struct nor_difference *unstable;
 };

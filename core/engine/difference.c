@@ -24,6 +24,7 @@ static void add_byte(struct nor_difference *difference, uint32_t offset, uint8_t
 	difference->some_fell |= (expected & ~actual) != 0;
 	difference->some_not_ff |= actual != 0xff;
 	difference->some_not_00 |= actual != 0;
+	difference->some_lost |= actual == 0xff || __builtin_popcount(expected ^ actual) > 1;
 
 	/* The list stays in address order although images may be added one after another. */
 	if (at < NOR_LISTED_DIFFERENCES)
@@ -200,7 +201,7 @@ static void explain(struct nor_difference *difference, const struct nor_device *
 			"if writing it again does not mend it, the cell is worn: replace the chip");
 	} else if (many && (explain_lines(difference, device, error) ||
 			    explain_mirror(difference, device, actual, expected, error))) {
-		/* The wire at fault is the best advice. */
+		difference->blames_line = true;
 	} else if (many && !difference->some_not_ff) {
 		add_pattern(difference, "all FF");
 		nor_advise(error, "the chip is blank there, or dropped the write: see `norprog "

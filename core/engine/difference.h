@@ -23,8 +23,10 @@ struct nor_difference {
 	bool some_fell;
 	bool some_not_ff;
 	bool some_not_00;
+	bool some_lost; /* FF, or more than a bit is wrong: the byte may never have arrived */
 
 	char pattern[160]; /* set by nor_difference_fail; empty where none stands out */
+	bool blames_line;  /* likewise: the pattern is that of a faulty line */
 };
 
 /* `expected` is NULL for all FF. */

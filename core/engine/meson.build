@@ -7,6 +7,7 @@ core_sources += files(
   'plan.c',
   'read.c',
   'replay.c',
+  'retry.c',
   'scan.c',
   'spans.c',
   'steps.c',

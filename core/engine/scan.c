@@ -58,3 +58,32 @@ bool nor_scan_kept(struct nor_device *device, const struct nor_plan *plan, uint8
 	nor_spans_free(&gaps);
 	return done;
 }
+
+static bool copy_padding(const struct nor_chip *chip, struct nor_range gap, const uint8_t *contents,
+			 struct nor_image *padding, struct nor_error *error)
+{
+	uint32_t granule = chip->write_granule;
+	uint32_t head =
+		gap.length < chip->page_size ? gap.length : MIN(-gap.offset % granule, gap.length);
+	uint32_t tail = MIN(nor_range_end(gap) % granule, gap.length - head);
+	uint32_t tail_offset = nor_range_end(gap) - tail;
+
+	return (!head || nor_image_put(padding, gap.offset, contents + gap.offset, head, error)) &&
+	       (!tail || nor_image_put(padding, tail_offset, contents + tail_offset, tail, error));
+}
+
+bool nor_scan_padding(const struct nor_plan *plan, const uint8_t *contents,
+		      struct nor_image *padding, struct nor_error *error)
+{
+	for (size_t i = 0; i < plan->sector_count; i++) {
+		const struct nor_sector *sector = &plan->sectors[i];
+		struct nor_pieces pieces = nor_pieces_of(plan->image, sector->extent);
+
+		if (sector->erased || !nor_sector_changes(sector))
+			continue;
+		for (struct nor_range gap; nor_pieces_next_gap(&pieces, &gap);)
+			if (!copy_padding(plan->chip, gap, contents, padding, error))
+				return false;
+	}
+	return true;
+}

@@ -10,3 +10,10 @@ bool nor_scan(struct nor_device *device, struct nor_plan *plan, uint8_t *content
 /* Reads, twice, the bytes that the plan erases and the image does not give, into `kept`. */
 bool nor_scan_kept(struct nor_device *device, const struct nor_plan *plan, uint8_t *contents,
 		   struct nor_image *kept, struct nor_error *error);
+
+/*
+ * Copies into `padding` the bytes outside the image that a program without an erase sends as FF:
+ * those that fill up a granule, or lie between two pieces in a page. Noise can change them too.
+ */
+bool nor_scan_padding(const struct nor_plan *plan, const uint8_t *contents,
+		      struct nor_image *padding, struct nor_error *error);

@@ -14,6 +14,7 @@
 #include "core/engine/confirm.h"
 #include "core/engine/pieces.h"
 #include "core/engine/replay.h"
+#include "core/engine/retry.h"
 #include "core/engine/scan.h"
 #include "core/engine/steps.h"
 
@@ -32,6 +33,7 @@ struct write_job {
 	struct nor_image kept; /* what the plan erases beside the image */
 	struct nor_canaries canaries;
 	struct nor_steps_run run;
+	struct nor_retry retry;
 	enum nor_journal_bytes bytes;
 	bool wp_is_low;
 };
@@ -240,10 +242,12 @@ static int compare_offsets(const void *a, const void *b)
 static bool verify(struct write_job *job, struct nor_error *error)
 {
 	struct nor_device *device = job->device;
+	struct nor_image padding = { 0 };
+	struct nor_difference of_padding = { 0 };
 	const struct nor_reading reading = {
 		.activity = "verifying",
 		.stop_at = NOR_STOP_SOON,
-		.expected = { job->plan.image, &job->kept },
+		.expected = { job->plan.image, &job->kept, &padding },
 	};
 	struct nor_spans actual = { 0 };
 	struct nor_error of_canaries = { 0 };
@@ -256,8 +260,15 @@ static bool verify(struct write_job *job, struct nor_error *error)
 	if (actual.count)
 		qsort(actual.items, actual.count, sizeof(*actual.items), compare_offsets);
 
-	bool good = nor_confirm_read(device, &actual, &reading, error);
+	bool good = nor_scan_padding(&job->plan, job->contents, &padding, error) &&
+		    nor_confirm_read(device, &actual, &reading, error);
 	bool canaries_held = good && nor_canaries_check(&job->canaries, device, &of_canaries);
+
+	if (good)
+		nor_difference_add_image(&of_padding, &actual, &padding);
+	job->retry.outside_in_doubt |= of_padding.count != 0;
+	job->retry.canary_changed = of_canaries.kind != NOR_OK;
+	nor_image_free(&padding);
 
 	/* A chip that is gone, or wrong where it was written, is the better cause. */
 	good = good && nor_device_check(device, error) && compare(job, &actual, error) &&
@@ -350,6 +361,56 @@ static bool write_image(struct write_job *job, struct nor_error *error)
 				      nor_fail_interrupted(error));
 }
 
+/* The bytes that were kept are now pending, as after an interrupted run. */
+static bool scan_again(struct write_job *job, struct nor_error *error)
+{
+	struct nor_image *whole = &job->replay.with_image;
+
+	job->result->bytes_erased += job->run.bytes_erased;
+	job->result->bytes_programmed += job->run.bytes_programmed;
+	job->run = (struct nor_steps_run){ 0 };
+	nor_plan_free(&job->plan);
+	return (whole->count || nor_image_overlay(whole, job->image, error)) &&
+	       nor_image_overlay(whole, &job->kept, error) &&
+	       nor_image_overlay(&job->replay.bytes, &job->kept, error) &&
+	       nor_plan_begin(&job->plan, &job->device->chip, whole, error) &&
+	       nor_scan(job->device, &job->plan, job->contents, error);
+}
+
+/* A job that succeeds is reported by its first plan; later ones only mend what noise has done. */
+static bool write_through_noise(struct write_job *job, struct nor_error *error)
+{
+	struct nor_device *device = job->device;
+	struct nor_difference *wrong = &job->result->difference;
+	struct nor_plan first = { 0 };
+
+	job->retry.scan_is_confirmed = device->clock_was_lowered;
+
+	bool done = write_image(job, error);
+	uint64_t bytes_kept = job->result->bytes_kept;
+
+	while (nor_retry_is_wanted(&job->retry, device, wrong, error)) {
+		if (!first.steps) {
+			first = job->plan;
+			job->plan = (struct nor_plan){ 0 };
+		}
+		job->retry.scan_is_confirmed = true;
+		done = nor_retry_begin(&job->retry, device, wrong, error) &&
+		       scan_again(job, error) && write_image(job, error);
+	}
+	if (done && first.step_count) {
+		nor_plan_free(&job->plan);
+		job->plan = first;
+		job->run.steps_done = job->options->dry_run ? 0 : first.step_count;
+		job->result->bytes_kept = bytes_kept;
+	} else {
+		nor_plan_free(&first);
+	}
+	if (nor_image_size(job->image) == device->chip.size)
+		return done;
+	return nor_retry_admit_doubt(&job->retry, error);
+}
+
 static void fill_result(struct write_job *job)
 {
 	struct nor_write_result *result = job->result;
@@ -358,8 +419,8 @@ static void fill_result(struct write_job *job)
 	result->step_count = job->plan.step_count;
 	result->steps_done = job->run.steps_done;
 	result->planned_ns = job->plan.cost_ns;
-	result->bytes_erased = job->run.bytes_erased;
-	result->bytes_programmed = job->run.bytes_programmed;
+	result->bytes_erased += job->run.bytes_erased;
+	result->bytes_programmed += job->run.bytes_programmed;
 	job->plan.steps = NULL;
 }
 
@@ -407,7 +468,7 @@ bool nor_write(struct nor_device *device, const struct nor_image *image,
 		return false;
 
 	bool done = begin(&job, error) && choose_replay(&job, error) && scan(&job, error) &&
-		    write_image(&job, error);
+		    write_through_noise(&job, error);
 
 	fill_result(&job);
 	done = done ? relock_and_commit(&job, error) : relock_and_abort(&job, error);

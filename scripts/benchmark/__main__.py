@@ -79,7 +79,7 @@ def under_stress(row: Row, build: Path) -> Outcome:
         loss = seconds / usual - 1
         outcome.cells.extend([f"{seconds:.3f}", f"{loss:+.1%}"])
         outcome.checks[f"the read loses over {MOST_READ_LOSS:.0%} with {setting}"] = (
-            row.job is not Job.READ or loss < MOST_READ_LOSS)
+            row.job not in (Job.READ, Job.CONFIRM) or loss < MOST_READ_LOSS)
     return outcome
 
 
@@ -111,7 +111,8 @@ TABLES = [
     Table("flashrom", f"Beside flashrom: {PEER_SETUP.chip}, FT232H, 30 MHz",
           ["norprog s", "flashrom s", "Times as long", "Its USB transfers", "Its erases",
            "Its KiB read"],
-          {job.value: functools.partial(against_flashrom, job) for job in WHOLE_CHIP_JOBS}),
+          {job.value: functools.partial(against_flashrom, job)
+           for job in (Job.READ, Job.CONFIRM, Job.REWRITE, Job.PATCH)}),
     Table("stress", "The slowest chip, and a slow USB host",
           ["timing=max s", "Change", "usb-delay=1ms s", "Change"],
           {row.name: functools.partial(under_stress, row) for row in ROWS}),

@@ -9,7 +9,8 @@ MIB = 1024 * KIB
 
 
 class Job(Enum):
-    READ = "read"
+    READ = "read"  # once, with --no-verify
+    CONFIRM = "confirm"  # the default read: twice
     REWRITE = "rewrite"  # random data over other random data, the whole chip
     PATCH = "patch"  # a whole-chip image that differs in one 4 KiB sector
     PART = "64k"  # a 64 KiB image, off the sector boundaries
@@ -77,6 +78,7 @@ PEER_SETUP = Setup("flashrom", "SST26VF016B", 2 * MIB, "ft232h", "spi")
 
 ROWS = [
     Row(SST26_FT232H, Job.READ, 0.56, 0.60),
+    Row(SST26_FT232H, Job.CONFIRM, 1.12, 1.16),
     Row(SST26_FT232H, Job.REWRITE, 9.5, 10.3),
     Row(SST26_FT232H, Job.PATCH, 0.60, 0.66),
     Row(SST26_FT4222H, Job.READ, 0.315, 0.35),

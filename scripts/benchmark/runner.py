@@ -90,7 +90,8 @@ def checked_workspace(build: Path, setup: Setup, contents: Contents,
 
 def time_norprog(build: Path, setup: Setup, job: Job, *settings: str) -> Cost:
     contents = contents_for(job, setup.size)
-    words = ("read", IMAGE) if job is Job.READ else ("write", IMAGE, f"--offset={contents.offset}")
+    reads = {Job.READ: ("read", IMAGE, "--no-verify"), Job.CONFIRM: ("read", IMAGE)}
+    words = reads.get(job, ("write", IMAGE, f"--offset={contents.offset}"))
     with checked_workspace(build, setup, contents, settings) as work:
         cpu_before = children_cpu_seconds()
         # A child of this process would inherit its peak memory, so GNU time stands between.
@@ -106,6 +107,9 @@ def time_norprog(build: Path, setup: Setup, job: Job, *settings: str) -> Cost:
 
 def time_flashrom(build: Path, setup: Setup, job: Job) -> Traffic:
     """Naming the chip spares flashrom its probes for all the others."""
+    if job is Job.CONFIRM:
+        once = time_flashrom(build, setup, Job.READ)
+        return Traffic(2 * once.sim_seconds, 2 * once.usb_transfers, 2 * once.bytes_read, 0)
     with checked_workspace(build, setup, contents_for(job, setup.size)) as work:
         work.run("flashrom", "-p", "ft2232_spi:type=232H,divisor=2", "-c", f"{setup.chip}(A)",
                  "-r" if job is Job.READ else "-w", IMAGE,

@@ -42,7 +42,12 @@ class RoundTrips(Case):
         for adapter, most in (("ft232h", 56), ("ft4222h", 32)):
             with self.subTest(adapter):
                 self.assertLessEqual(self.round_trips("SST26WF016B", ("-a", adapter), "read", "out",
-                                                      "--length", "512K"), most)
+                                                      "--no-verify", "--length", "512K"), most)
+
+    def test_confirming_a_read_takes_one_more(self):
+        once, twice = (self.round_trips("SST26WF016B", (), "checksum", "--length", "512K", *words)
+                       for words in (["--no-verify"], []))
+        self.assertEqual(twice - once, 1)
 
 
 class Bytes(Case):
