@@ -1,7 +1,6 @@
 /*
  * An OUT transfer is lost at each point of a job on the bare buses. No journal and no read-back
- * help here: whatever reached the chip must be a part of what was meant. The many rounds on the
- * shift board put the end of a packet at every point of a write cycle, a WE# pulse included.
+ * help here: whatever reached the chip must be a part of what was meant.
  */
 #include <stdio.h>
 #include <string.h>
@@ -13,6 +12,8 @@
 #define WATCHED_BYTES KIB(128)
 #define JOB_OFFSET KIB(64)
 #define PAGE_BYTES 256
+#define PULSE_TRIALS 500
+#define PIN_WE (1 << 3)
 
 static const struct place {
 	const char *chip;
@@ -24,8 +25,7 @@ static const struct place {
 	{ WIRES_SERIAL_CHIP, { "ft232h", "spi" }, NULL, KIB(2), 4 },
 	{ WIRES_SERIAL_CHIP, { "ft4222h", "spi" }, "D", 300, 2 },
 	{ WIRES_SERIAL_CHIP, { "ft4222h", "spi" }, "A", 512, 2 },
-	{ X16_CHIP, { "ft232h", "shift" }, NULL, KIB(2), 40 },
-	{ X16_CHIP, { "ft2232h", "shift" }, NULL, KIB(2), 10 },
+	{ X16_CHIP, { "ft232h", "shift" }, NULL, KIB(2), 10 },
 	{ X16_CHIP, { "ft232h", "mcp23s17" }, NULL, 512, 6 },
 	{ X16_CHIP, { "ft4222h", "mcp23s17" }, "D", 6, 1 },
 };
@@ -120,10 +120,83 @@ static void a_lost_transfer_writes_no_wrong_byte(void **state)
 	}
 }
 
+/* The simulator's host and port, with a look at the pins whenever the engine is stopped. */
+static struct {
+	struct usb_host *host;
+	const struct usb_port_ops *real_ops;
+	struct usb_port_ops ops;
+	unsigned looks;
+} watcher;
+
+static enum usb_status set_with_we_high(struct usb_port *port, enum usb_ftdi_setting setting,
+					uint8_t value)
+{
+	uint8_t pins = 0;
+	struct usb_control read_pins = { 0xc0, 0x0c, .index = 1, .data = &pins, .length = 1 };
+
+	if (setting == USB_FTDI_BIT_MODE && value == 0) {
+		assert_int_equal(port->ops->control(port, &read_pins), USB_DONE);
+		assert_true(pins & PIN_WE);
+		watcher.looks++;
+	}
+	return watcher.real_ops->ftdi_set(port, setting, value);
+}
+
+static struct usb_port *open_watched(struct usb_host *host, const struct usb_device_info *device,
+				     uint8_t interface, enum usb_open_style style,
+				     struct nor_error *error)
+{
+	struct usb_port *port = watcher.host->ops->open(host, device, interface, style, error);
+
+	assert_no_error(port, error);
+	watcher.real_ops = port->ops;
+	watcher.ops = *port->ops;
+	watcher.ops.ftdi_set = set_with_we_high;
+	port->ops = &watcher.ops;
+	return port;
+}
+
+/*
+ * Neither the end of the last packet nor the stopping of the engine may fall within a WE# pulse.
+ * The FT2232H's FIFO is large enough to keep the engine working after the loss.
+ */
+static void a_write_pulse_is_never_left_open(void **state)
+{
+	uint8_t data[256], pins;
+	uint64_t seed = 2;
+	struct rig rig;
+
+	(void)state;
+	wires_build(&rig, X16_CHIP, (struct wires_setup){ "ft2232h", "shift" });
+
+	struct usb_host real = *sim_usb_host(rig.sim);
+	const struct usb_host_ops watched = { .list = real.ops->list, .open = open_watched };
+
+	watcher.host = &real;
+	sim_usb_host(rig.sim)->ops = &watched;
+	wires_open(&rig, NULL);
+	for (unsigned trial = 0; trial < PULSE_TRIALS; trial++) {
+		struct x16_bus *x16 = adapter_x16_bus(rig.adapter);
+
+		/* These move the cycles against the packets, and against the microframes. */
+		for (unsigned i = 0; i < trial % 67; i++)
+			x16->ops->queue_sense(x16, &pins);
+		random_fill(&seed, data, sizeof(data));
+		rig_set(&rig, "lose-out-at", "1");
+		assert_false(program(&rig, data, sizeof(data)));
+		assert_false(rig_try_close(&rig));
+		start_next_run(&rig);
+		check_cells(&rig, data, sizeof(data), "1");
+	}
+	assert_true(watcher.looks > PULSE_TRIALS);
+	rig_finish(&rig);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_lost_transfer_writes_no_wrong_byte),
+		cmocka_unit_test(a_write_pulse_is_never_left_open),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
