@@ -26,6 +26,16 @@ void line_faults_add(struct line_faults *faults, enum line_fault_kind kind, uint
 		faults->items[faults->count++] = (struct line_fault){ kind, lines };
 }
 
+bool line_faults_equal(const struct line_faults *a, const struct line_faults *b)
+{
+	bool equal = a->count == b->count;
+
+	for (size_t i = 0; equal && i < a->count; i++)
+		equal = a->items[i].kind == b->items[i].kind &&
+			a->items[i].lines == b->items[i].lines;
+	return equal;
+}
+
 /* The other lines that account, in each of these ways, for all that one line was seen to do. */
 struct partners {
 	uint64_t low_wins;

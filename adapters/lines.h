@@ -53,6 +53,7 @@ struct line_name line_name(unsigned line);
 
 /* Does nothing for no lines, or for a fault that is listed already. */
 void line_faults_add(struct line_faults *faults, enum line_fault_kind kind, uint64_t lines);
+bool line_faults_equal(const struct line_faults *a, const struct line_faults *b);
 /* Adds a fault for each of the `watched` lines that was ever seen other than it was driven. */
 void line_faults_judge(struct line_faults *faults, const struct line_sample *samples, size_t count,
 		       uint64_t watched);

@@ -63,7 +63,7 @@ static bool run_on_device(struct cli_call *call, struct nor_error *error)
 	call->device = NULL;
 	cli_set_number(call->report, "clock_hz", nor_clock_reported_hz(&device));
 	cli_set(call->report, "chip_changed", json_boolean(nor_device_has_changed(&device)));
-	return nor_device_close(&device, error) && done;
+	return cli_socket_close_chip(&device, call->report, error) && done;
 }
 
 static bool run_on_socket(struct cli_call *call, struct nor_error *error)

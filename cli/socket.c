@@ -103,12 +103,32 @@ bool cli_socket_open_chip(struct cli_socket *socket, struct nor_device *device,
 	uint32_t clock_hz = nor_clock_reported_hz(device);
 
 	cli_set_number(report, "clock_hz", clock_hz);
+	cli_report_unproved(report, device);
 	cli_set(report, "io", json_string(nor_io_name(device->io)));
 	nor_say(&report->context, NOR_NOTE, "%s, %s, on the %s at %s, %s I/O%s", device->chip.name,
 		number_format_size(device->chip.size).text, adapter_listing(socket->adapter)->type,
 		number_format_frequency(clock_hz).text, nor_io_name(device->io),
 		socket->sim ? " (simulated)" : "");
 	return true;
+}
+
+void cli_report_unproved(struct cli_report *report, const struct nor_device *device)
+{
+	json_t *lines = json_array();
+
+	for (unsigned line = 0; line < LINE_COUNT; line++)
+		if (device->unproved_lines & LINE_BIT(line))
+			lines = nor_json_append(lines, json_string(line_name(line).text));
+	cli_set(report, "unproved_lines", lines);
+}
+
+bool cli_socket_close_chip(struct nor_device *device, struct cli_report *report,
+			   struct nor_error *error)
+{
+	bool closed = nor_device_close(device, error);
+
+	cli_report_unproved(report, device);
+	return closed;
 }
 
 static bool report_and_close_sim(struct cli_report *report, struct sim *sim,

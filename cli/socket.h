@@ -42,6 +42,11 @@ bool cli_socket_open_adapter(struct cli_socket *socket, const struct nor_context
 /* Then the chip. It reports which part that is, even if the part is then refused. */
 bool cli_socket_open_chip(struct cli_socket *socket, struct nor_device *device,
 			  struct cli_report *report, struct nor_error *error);
+/* Closes the chip, and reports what the run has left unproved. */
+bool cli_socket_close_chip(struct nor_device *device, struct cli_report *report,
+			   struct nor_error *error);
+/* Sets the field `unproved_lines`. */
+void cli_report_unproved(struct cli_report *report, const struct nor_device *device);
 /* Closes whatever is open. A simulator is saved, and its time, counters and violations reported. */
 bool cli_socket_close(struct cli_socket *socket, struct cli_report *report,
 		      struct nor_error *error);

@@ -24,6 +24,12 @@
 	"use shorter wires and a good ground, or a slower --clock; `norprog selftest` checks the " \
 	"wiring"
 
+#define NOR_ADVICE_READ_BACK                                                                       \
+	"to prove every address line, give the shift board its three optional 74LV165A"
+#define NOR_ADVICE_HUNG                                                                            \
+	"check the supply; `norprog reset --force` aborts the write, and so does switching the "   \
+	"chip off and on; then repeat the command"
+
 /* Slow enough for any good wiring. Adapters are opened, and chips identified, at this clock. */
 #define NOR_SAFE_CLOCK_HZ MHZ(2)
 /* The second try, for wiring that cannot even carry the safe clock. */
@@ -83,6 +89,8 @@ struct nor_device {
 	uint8_t factory_id_length; /* 0: the part has none */
 	/* This chip's address lines that nothing has proved in this run; see nor_wiring_prove. */
 	uint64_t unproved_lines;
+	bool proved_by_locks; /* as far as they can */
+	bool array_was_used;  /* so the result rests on the address lines */
 
 	bool changed; /* these two belong to the three calls below */
 	bool changing;
@@ -235,6 +243,17 @@ struct nor_wiring_driver {
 	/* Adds what no test shows on this bus, or only one that has `written`. May be NULL. */
 	void (*list_unproved)(struct nor_findings *findings, bool written);
 
+	/*
+	 * These are NULL on a bus with no address lines. Each takes what it proves out of
+	 * `unproved_lines`, and the first two fail for a faulty line. Only the second changes
+	 * anything.
+	 */
+	bool (*prove_by_commands)(struct nor_device *device, struct nor_error *error);
+	bool (*prove_by_locks)(struct nor_device *device, struct nor_error *error);
+	/* `ignored` gets the unproved lines that varied contents do not depend on. */
+	bool (*prove_by_contents)(struct nor_device *device, uint64_t *ignored,
+				  struct nor_error *error);
+
 	enum nor_io test_io; /* needs none of the lines under test; NOR_IO_AUTO: any will do */
 	/* To `examine`, a chip that has slipped out looks like open lines: check its ID after. */
 	bool absence_looks_like_fault;
@@ -282,6 +301,8 @@ struct nor_protocol {
 
 	/* The rest need no device. */
 	bool (*sense_chip)(struct adapter *adapter, bool *present, struct nor_error *error);
+	/* Resets a chip that stays busy, in whatever mode it is. Any other is left alone. */
+	bool (*abort_write)(struct adapter *adapter, bool *aborted, struct nor_error *error);
 	/* Sends nothing unless every word is good. With no `adapter`, it only checks them. */
 	bool (*raw)(struct adapter *adapter, const char *const *words, size_t count,
 		    struct nor_raw_result *result, struct nor_error *error);

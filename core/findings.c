@@ -97,3 +97,15 @@ struct nor_findings_text nor_findings_describe_fault(const struct line_fault *fa
 			      predicates[fault->kind]);
 	return sentence;
 }
+
+bool nor_findings_fail(const struct line_faults *faults, struct nor_error *error)
+{
+	nor_fail_as(error, NOR_REASON_LINE_FAULT,
+		    "switch the board off, check that wire from end to end and against its "
+		    "neighbours, and check --board; then try again",
+		    "%s", "");
+	for (size_t i = 0; i < faults->count; i++)
+		nor_error_append(error, "%s%s", i ? "; " : "",
+				 nor_findings_describe_fault(&faults->items[i]).text);
+	return false;
+}

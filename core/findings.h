@@ -2,6 +2,7 @@
 #pragma once
 
 #include "adapters/lines.h"
+#include "base/error.h"
 #include "chips/chip.h"
 
 #define NOR_MAX_CHECKS 6
@@ -52,3 +53,5 @@ bool nor_findings_are_certain(const struct nor_findings *findings);
 struct nor_findings_text nor_findings_describe_lines(uint64_t lines);
 /* "DQ3 is stuck low". */
 struct nor_findings_text nor_findings_describe_fault(const struct line_fault *fault);
+/* Fails as `line-fault`, naming each of them. */
+bool nor_findings_fail(const struct line_faults *faults, struct nor_error *error);

@@ -320,10 +320,12 @@ static uint32_t write_ns(const struct x16_bus *bus)
 }
 
 /* GPIO reads the pins themselves, so it shows an output that cannot follow its latch. */
-static void queue_walk(struct mcp23s17_board *self, struct x16_walk *walk)
+static bool run_walk(struct x16_bus *bus, struct x16_walk *walk, struct nor_error *error)
 {
+	struct mcp23s17_board *self = board_of(bus);
+
 	set_driving(self, true);
-	for (size_t i = 0; i < X16_WALK_STEPS(walk->lines); i++) {
+	for (size_t i = 0; i < x16_walk_steps(walk); i++) {
 		struct x16_write step = x16_walk_step(walk, i);
 		uint8_t *address = walk->seen[i].address;
 
@@ -336,6 +338,7 @@ static void queue_walk(struct mcp23s17_board *self, struct x16_walk *walk)
 		expander_read(self->spi, DATA_CHIP, EXPANDER_GPIO, walk->seen[i].data, 2);
 	}
 	set_driving(self, false);
+	return flush(bus, error);
 }
 
 static bool check_strobes_are_high(struct mcp23s17_board *self, struct nor_error *error)
@@ -357,14 +360,10 @@ static bool self_test(struct x16_bus *bus, const char **proved, struct line_faul
 		      struct nor_error *error)
 {
 	struct mcp23s17_board *self = board_of(bus);
-	struct x16_walk walk = { .lines = X16_LINES };
 
-	if (!set_up_expanders(self, error) || !check_strobes_are_high(self, error))
+	if (!set_up_expanders(self, error) || !check_strobes_are_high(self, error) ||
+	    !x16_walk_find_faults(bus, run_walk, faults, error))
 		return false;
-	queue_walk(self, &walk);
-	if (!flush(bus, error))
-		return false;
-	x16_walk_judge(&walk, LINES_DQ | LINES_A, faults);
 	*proved = "all three expanders answer, every address and data line follows its latch, and "
 		  "CE#, OE# and WE# rest high";
 	return true;

@@ -1,7 +1,8 @@
 /*
  * The shift board: five 74LVC595A drive A21-A0 and DQ15-DQ0, and two 74LV165A read DQ (NXP
  * 74LVC595A rev 01 and 74HC595 rev 6, TI SCLS116H). One LATCH line serves both: while it is low the
- * 165s follow DQ, and as it rises they keep that word and the 595s put out the next.
+ * 165s follow DQ, and as it rises they keep that word and the 595s put out the next. Three more
+ * 165s may follow those two, and read the address back.
  *
  * A pin command lasts at least 150 ns, longer than every setup, hold, pulse and access time of the
  * flash (SST39VF160x/320x/640x revision 04; Microchip DS20005002D), so edges that must come in
@@ -12,6 +13,7 @@
 
 #include "adapters/boards/x16_board.h"
 #include "adapters/mpsse/mpsse.h"
+#include "base/buffer.h"
 
 enum adbus_pin {
 	WE_N = 1 << 3,
@@ -202,11 +204,11 @@ static void pulse_latch(const struct shift_board *self, unsigned levels)
 	set_pins(self, levels | LATCH);
 }
 
-static void read_last_word(struct shift_board *self, unsigned levels_after)
+static void read_165s(struct shift_board *self, size_t length)
 {
-	mpsse_shift(self->mpsse, MPSSE_READ_BYTES, NULL, WORD_BYTES);
+	mpsse_shift(self->mpsse, MPSSE_READ_BYTES, NULL, length);
 	self->chain_known = 0;
-	set_pins(self, levels_after);
+	set_pins(self, RELEASED);
 }
 
 /* The next address shifts in, and the previous word out, while the chip reads this address. */
@@ -230,7 +232,7 @@ static void queue_read(struct x16_bus *bus, uint32_t address, uint8_t *data, siz
 				       chain_word(next, 0), ADDRESS_BYTES);
 		pulse_latch(self, RELEASED & ~OE_N);
 	}
-	read_last_word(self, RELEASED);
+	read_165s(self, WORD_BYTES);
 }
 
 static void queue_delay(struct x16_bus *bus, uint64_t duration_ns)
@@ -308,31 +310,59 @@ static uint32_t write_ns(const struct x16_bus *bus)
 	return (uint32_t)(4 * MPSSE_COMMAND_NS) + CHAIN_BYTES * board_of(bus)->mpsse->byte_ns;
 }
 
-/* CE# and WE# stay high. On the other boards WE# is chip select, so they take no notice either. */
-static bool loop_data_back(struct shift_board *self, struct x16_walk *walk, struct nor_error *error)
+static void decode_address(uint8_t *address, size_t offset, const uint8_t *bytes, size_t length)
 {
-	for (size_t i = 0; i < X16_WALK_STEPS(walk->lines); i++) {
+	for (size_t i = 0; i < length; i++)
+		address[ADDRESS_BYTES - 1 - offset - i] = bytes[i];
+}
+
+/*
+ * Without the address 165s, what follows DQ is the level that U6's serial input is tied to. With
+ * them, their two spare inputs give a 1 and a 0 whatever is wrong with the address lines.
+ */
+static bool shows_address_165s(const struct x16_walk *walk)
+{
+	size_t varied = 0;
+
+	for (size_t i = 0; i < x16_walk_steps(walk); i++)
+		varied += !bytes_all_equal(walk->seen[i].address, ADDRESS_BYTES, 0) &&
+			  !bytes_all_equal(walk->seen[i].address, ADDRESS_BYTES, UINT8_MAX);
+	/* Noise varies a few. */
+	return 4 * varied > 3 * x16_walk_steps(walk);
+}
+
+/* CE# and WE# stay high. On the other boards WE# is chip select, so they take no notice either. */
+static bool run_walk(struct x16_bus *bus, struct x16_walk *walk, struct nor_error *error)
+{
+	struct shift_board *self = board_of(bus);
+
+	for (size_t i = 0; i < x16_walk_steps(walk); i++) {
 		struct x16_write step = x16_walk_step(walk, i);
 
 		expect_words(self, walk->seen[i].data, 1);
+		usb_stream_expect(&self->mpsse->stream, walk->seen[i].address, ADDRESS_BYTES,
+				  decode_address);
 		load_chain(self, chain_word(step.address, step.data), UINT64_MAX);
 		set_pins(self, DRIVING | LATCH);
 		pulse_latch(self, DRIVING);
-		read_last_word(self, RELEASED);
+		read_165s(self, CHAIN_BYTES);
 	}
-	return mpsse_flush(self->mpsse, error);
+	if (!mpsse_flush(self->mpsse, error))
+		return false;
+	bus->reads_address_back = shows_address_165s(walk);
+	return true;
 }
 
-/* The address lines cannot be read back, but they walk too: one may be shorted to a data line. */
+/* Address lines that cannot be read back walk too: one may be shorted to a data line. */
 static bool self_test(struct x16_bus *bus, const char **proved, struct line_faults *faults,
 		      struct nor_error *error)
 {
-	struct x16_walk walk = { .lines = X16_LINES };
-
-	if (!flush(bus, error) || !loop_data_back(board_of(bus), &walk, error))
+	if (!flush(bus, error) || !x16_walk_find_faults(bus, run_walk, faults, error))
 		return false;
-	x16_walk_judge(&walk, LINES_DQ, faults);
-	*proved = "the five 595s pass data along, and every data line loops back through the 165s";
+	*proved = bus->reads_address_back ? "the five 595s pass data along, and every address and "
+					    "data line loops back through the 165s"
+					  : "the five 595s pass data along, and every data line "
+					    "loops back through the 165s";
 	return true;
 }
 
@@ -368,9 +398,10 @@ static bool find_board(struct shift_board *self, struct nor_error *error)
 
 	set_selected(self, false);
 	set_pins(self, RELEASED);
-	if (!loop_data_back(self, &walk, error))
+	if (!run_walk(&self->board.bus, &walk, error))
 		return false;
-	if (X16_DATA_LINES - x16_walk_faulty_data_lines(&walk) < MIN_LOOPED_BACK_LINES)
+	if (X16_DATA_LINES - __builtin_popcountll(x16_walk_faulty_lines(&walk) & LINES_DQ) <
+	    MIN_LOOPED_BACK_LINES)
 		return nor_fail_for(error, NOR_REASON_NO_BOARD,
 				    "no shift board answers: data sent to its 595s does not come "
 				    "back from its 165s");

@@ -23,6 +23,7 @@ struct x16_board *x16_board_open_mcp23s17(struct bridge *bridge, struct nor_erro
 /* The data lines come first, so a walk of X16_DATA_LINES leaves the address at 0. */
 struct x16_walk {
 	unsigned lines;
+	bool is_quick; /* a few steps that show any fault, but cannot name it */
 	/* What each step read back as, low byte first. */
 	struct {
 		uint8_t data[2];
@@ -30,7 +31,13 @@ struct x16_walk {
 	} seen[X16_WALK_STEPS(X16_LINES)];
 };
 
+size_t x16_walk_steps(const struct x16_walk *walk);
 struct x16_write x16_walk_step(const struct x16_walk *walk, size_t index);
-/* How many data lines did not follow every step. */
-unsigned x16_walk_faulty_data_lines(const struct x16_walk *walk);
-void x16_walk_judge(const struct x16_walk *walk, uint64_t watched, struct line_faults *faults);
+/* Those that did not follow every step. */
+uint64_t x16_walk_faulty_lines(const struct x16_walk *walk);
+
+/* Puts out each step with the chip deselected, and fills in `seen`. */
+typedef bool x16_walk_runner(struct x16_bus *bus, struct x16_walk *walk, struct nor_error *error);
+/* Runs a quick walk, and if that shows a fault, a full one to name it. */
+bool x16_walk_find_faults(struct x16_bus *bus, x16_walk_runner *run, struct line_faults *faults,
+			  struct nor_error *error);

@@ -87,8 +87,10 @@ static bool run(const struct cli_call *call, struct nor_error *error)
 	else
 		nor_findings_add_check(&findings, error->kind == NOR_ERR_CHIP ? "board" : "adapter",
 				       NOR_CHECK_FAILED, "%s", error->message);
-	if (device.chip.name[0])
+	if (device.chip.name[0]) {
 		cli_set(report, "chip", cli_json_chip(&device.chip));
+		cli_report_unproved(report, &device);
+	}
 	if (passed)
 		cli_set_number(report, "clock_hz", device.clock_hz);
 	cli_set(report, "chip_changed", json_boolean(nor_device_has_changed(&device)));

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "core/device/clock.h"
+#include "core/device/wiring.h"
 
 /* The FTDI parts' own level, assumed where the user names no other. */
 #define USUAL_VIO_MV 3300
@@ -65,13 +66,22 @@ static bool read_factory_id(struct nor_device *device, struct nor_error *error)
 	return true;
 }
 
+static bool prove_by_commands(struct nor_device *device, const struct nor_device_options *options,
+			      struct nor_error *error)
+{
+	const struct nor_wiring_driver *wiring = device->protocol->wiring;
+
+	return options->diagnose_wiring || !wiring->prove_by_commands ||
+	       wiring->prove_by_commands(device, error);
+}
+
 static bool open_at(struct nor_device *device, const struct nor_device_options *options,
 		    uint32_t slow_hz, struct nor_error *error)
 {
 	if (!nor_clock_set(device, slow_hz, error) || !device->protocol->attach(device, error))
 		return false;
 	/* The journal needs the factory ID before a mode bit is set. */
-	if (accept_part(device, options, error) && read_factory_id(device, error) &&
+	if (prove_by_commands(device, options, error) && accept_part(device, options, error) && read_factory_id(device, error) &&
 	    device->protocol->select_io(device, options->io, error) &&
 	    nor_clock_settle(device, options, error))
 		return true;
@@ -112,8 +122,13 @@ static bool may_be_noise(const struct nor_error *error, uint64_t spent_ns)
 static bool open_at_any_clock(struct nor_device *device, const struct nor_device_options *options,
 			      struct nor_error *error)
 {
+	if (!nor_clock_set(device, nor_first_clock_hz(options), error) ||
+	    (!options->diagnose_wiring && !nor_wiring_check_board(device, error)))
+		return false;
+
 	uint64_t start_ns = adapter_now_ns(device->adapter);
-	uint32_t first_hz = nor_first_clock_hz(options);
+	/* Where the board has shown noise, no command is risked at that clock. */
+	uint32_t first_hz = device->clock_hz;
 	struct nor_error second = { 0 };
 
 	if (open_at(device, options, first_hz, error))
@@ -180,7 +195,7 @@ bool nor_device_blame_absence(struct nor_device *device, struct nor_error *error
 
 bool nor_device_close(struct nor_device *device, struct nor_error *error)
 {
-	bool present = nor_device_check(device, error);
+	bool present = nor_device_check(device, error) && nor_wiring_conclude(device, error);
 	bool detached = device->protocol->detach(device, device->sleep_at_close && present, error);
 
 	device->driver = NULL;
@@ -197,7 +212,21 @@ bool nor_socket_is_filled(struct adapter *adapter, bool *filled, struct nor_erro
 	struct nor_device socket = { .adapter = adapter };
 
 	return nor_clock_set(&socket, NOR_SAFE_CLOCK_HZ, error) &&
+	       nor_wiring_check_board(&socket, error) &&
 	       nor_protocol_of(adapter)->sense_chip(adapter, filled, error);
+}
+
+bool nor_socket_abort_write(struct adapter *adapter, const struct nor_device_options *options,
+			    bool *aborted, struct nor_error *error)
+{
+	struct nor_device socket = { .adapter = adapter };
+
+	*aborted = false;
+	/* Noise could pass for a busy chip, or garble the reset. */
+	return nor_clock_set(&socket, MIN(nor_first_clock_hz(options), NOR_LAST_RESORT_CLOCK_HZ),
+			     error) &&
+	       nor_wiring_check_board(&socket, error) &&
+	       nor_protocol_of(adapter)->abort_write(adapter, aborted, error);
 }
 
 bool nor_device_read_table(struct nor_device *device, struct byte_buffer *table,

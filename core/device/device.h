@@ -11,6 +11,8 @@ struct nor_device_options {
 	uint16_t vio_mv; /* 0: not said */
 	/* An unreliable `clock_hz` is no failure yet: a double read is to show what it spoils. */
 	bool diagnose_clock;
+	/* The caller has checked the board, and will examine the lines itself. */
+	bool diagnose_wiring;
 	/* If not NULL, it receives the SFDP or CFI bytes for which an unknown chip is refused. */
 	struct byte_buffer *refused_table;
 	const struct nor_journal_hooks *journal; /* set by nor_journal_open_device */
@@ -22,8 +24,9 @@ const struct nor_protocol *nor_protocol_of(struct adapter *adapter);
 uint32_t nor_first_clock_hz(const struct nor_device_options *options);
 
 /*
- * Recovers and identifies the chip, and settles I/O mode and clock. On failure there is nothing
- * to close, but `chip` names the part if one was recognised. The adapter stays the caller's.
+ * Checks the wiring, recovers and identifies the chip, and settles I/O mode and clock. On failure
+ * there is nothing to close, but `chip` names the part if one was recognised. The adapter stays
+ * the caller's.
  */
 bool nor_device_open(struct nor_device *device, const struct nor_context *context,
 		     struct adapter *adapter, const struct nor_device_options *options,
@@ -40,6 +43,9 @@ bool nor_device_close(struct nor_device *device, struct nor_error *error);
 
 /* Whether anything answers in the socket. It changes nothing, and is cheap enough to poll. */
 bool nor_socket_is_filled(struct adapter *adapter, bool *filled, struct nor_error *error);
+/* For a chip that cannot be opened because it stays busy. What it was writing is then undefined. */
+bool nor_socket_abort_write(struct adapter *adapter, const struct nor_device_options *options,
+			    bool *aborted, struct nor_error *error);
 
 /* The chip's SFDP space from 0, or its CFI words 00H-7FH low byte first. The caller frees them. */
 bool nor_device_read_table(struct nor_device *device, struct byte_buffer *table,

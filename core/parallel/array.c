@@ -40,6 +40,7 @@ static bool read_spans(struct nor_device *device, const struct nor_span *spans, 
 
 	if (!edges)
 		return nor_fail_memory(error);
+	device->array_was_used = true;
 	for (size_t i = 0; i < count; i++)
 		queue_span(flash, &spans[i], &edges[i]);
 

@@ -11,8 +11,6 @@
 #include "core/aliases.h"
 #include "core/parallel/x16_nor.h"
 
-/* Every CFI table reaches past word 20H. */
-#define TABLE_LINES 0x3f
 #define TABLE_WORDS (NOR_CFI_BYTES / 2)
 #define LOW_DATA_LINES 0xff
 #define SIGNATURE_WORDS 3
@@ -195,7 +193,7 @@ static bool examine_table(struct x16_nor *flash, bool unlocking, struct nor_find
 		    !nor_aliases_find(&source, &aliases, error))
 			return false;
 		if (source.base_count >= CONVINCING_TABLE_BASES)
-			judge(&aliases, TABLE_LINES, true, LINE_DEAD, findings);
+			judge(&aliases, CFI_ADDRESS_LINES, true, LINE_DEAD, findings);
 	}
 	x16_nor_queue_leave_query(flash, NULL);
 	return x16_nor_flush(flash, error);
@@ -292,8 +290,8 @@ static bool diagnose(struct adapter *adapter, const struct nor_chip *part, bool 
 }
 
 /* Contents prove the lines that they depend on. That they ignore one may be how they were made. */
-static bool prove_by_contents(struct nor_device *device, struct nor_findings *findings,
-			      struct nor_error *error)
+static bool judge_contents(struct nor_device *device, uint64_t *proved, uint64_t *ignored,
+			   struct nor_error *error)
 {
 	unsigned lines = nor_aliases_line_count(device->chip.size);
 	struct nor_aliases aliases = { 0 };
@@ -306,10 +304,19 @@ static bool prove_by_contents(struct nor_device *device, struct nor_findings *fi
 
 	for (size_t i = 0; i < aliases.short_count; i++)
 		doubted |= aliases.shorts[i];
-	findings->working_lines |= nor_aliases_lines(~doubted & ((UINT32_C(1) << lines) - 1));
-	if (base_count >= CONVINCING_BASES)
-		nor_findings_suspect(findings,
-				     nor_aliases_lines(doubted) & ~findings->working_lines);
+	*proved = nor_aliases_lines(~doubted & ((UINT32_C(1) << lines) - 1));
+	*ignored = base_count >= CONVINCING_BASES ? nor_aliases_lines(doubted) : 0;
+	return true;
+}
+
+static bool prove_by_contents(struct nor_device *device, uint64_t *ignored, struct nor_error *error)
+{
+	uint64_t proved;
+
+	if (!judge_contents(device, &proved, ignored, error))
+		return false;
+	device->unproved_lines &= ~proved;
+	*ignored &= device->unproved_lines;
 	return true;
 }
 
@@ -320,6 +327,8 @@ static bool examine(struct nor_device *device, bool may_change, struct nor_findi
 	struct x16_nor *flash = x16_nor_of(device);
 	bool has_row = chip->confidence != NOR_FROM_TABLES;
 	struct x16_nor_answers answers;
+	uint64_t proved;
+	uint64_t ignored;
 
 	if (!x16_nor_ask(flash, &answers, error) ||
 	    !search(flash, chip, answers, may_change, findings, error))
@@ -333,10 +342,18 @@ static bool examine(struct nor_device *device, bool may_change, struct nor_findi
 			"check those lines; --destructive also looks for swapped data lines",
 			"the chip gives the ID of an %s, but no valid CFI table", chip->name);
 	findings->faults.count = 0;
-	findings->working_lines =
-		LOW_DATA_LINES | nor_aliases_lines(has_row ? command_lines(chip) : TABLE_LINES);
+	if (!x16_nor_prove_by_unlocking(device, &findings->faults, error))
+		return false;
+	if (nor_findings_are_certain(findings))
+		return true;
+	findings->working_lines = LOW_DATA_LINES | nor_aliases_lines(has_row ? command_lines(chip)
+									     : CFI_ADDRESS_LINES);
 	nor_findings_suspect(findings, misread_lines(&chip->id, NULL));
-	return prove_by_contents(device, findings, error);
+	if (!judge_contents(device, &proved, &ignored, error))
+		return false;
+	findings->working_lines |= proved;
+	nor_findings_suspect(findings, ignored & ~findings->working_lines);
+	return true;
 }
 
 static bool read_back(struct adapter *adapter, const char **proved, struct line_faults *faults,
@@ -368,4 +385,7 @@ const struct nor_wiring_driver x16_nor_wiring = {
 	.diagnose = diagnose,
 	.examine = examine,
 	.list_unproved = list_unproved,
+	.prove_by_commands = x16_nor_prove_by_commands,
+	.prove_by_locks = x16_nor_prove_by_locks,
+	.prove_by_contents = prove_by_contents,
 };

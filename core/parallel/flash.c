@@ -1,7 +1,11 @@
 /* Bus cycles as the x16 command sets use them. */
 #include "core/parallel/x16_nor.h"
 
-#define UPPER_BYTE 0xff00
+/*
+ * T_RP, T_RY and T_RPD of both SST datasheets (Table 16; DS20005002D, Table 6-1) are at most 20 us.
+ * CFI gives no such times, so this leaves ample room for other makers' parts.
+ */
+#define RESET_NS (1000 * NS_PER_US)
 
 struct x16_nor x16_nor_new(const struct nor_context *context, struct adapter *adapter)
 {
@@ -31,7 +35,7 @@ void x16_nor_queue_opcode_at(struct x16_nor *flash, uint32_t address, uint32_t i
 
 	if (flash->ignores_spare_lines) {
 		cycle.address_ignored = ignored;
-		cycle.data_ignored = UPPER_BYTE;
+		cycle.data_ignored = X16_NOR_UPPER_BYTE;
 	}
 	queue_cycle(flash, cycle);
 }
@@ -94,6 +98,21 @@ bool x16_nor_sense(struct x16_nor *flash, uint8_t *high_pins, struct nor_error *
 {
 	x16_nor_queue_sense(flash, high_pins);
 	return x16_nor_flush(flash, error);
+}
+
+static bool hold_low(struct x16_nor *flash, uint8_t pins, struct nor_error *error)
+{
+	if (!flash->state_is_unknown)
+		flash->bus->ops->queue_hold_low(flash->bus, pins);
+	if (!x16_nor_flush(flash, error))
+		return false;
+	adapter_sleep_ns(flash->adapter, RESET_NS);
+	return true;
+}
+
+bool x16_nor_pulse_reset(struct x16_nor *flash, struct nor_error *error)
+{
+	return hold_low(flash, X16_PIN_RESET, error) && hold_low(flash, 0, error);
 }
 
 void x16_nor_queue_piece(struct x16_nor *flash, const struct x16_nor_piece *piece)

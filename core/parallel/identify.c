@@ -161,6 +161,30 @@ static bool is_maker_code(uint16_t word)
 	return word <= UINT8_MAX && __builtin_parity(word);
 }
 
+/*
+ * The upper bytes of a maker code and of "QRY" are 0 (JESD68). A line that reads 1 there would make
+ * a listed part look like an unknown one, and every word that it holds look different.
+ */
+static bool check_upper_lines(uint16_t maker, const uint8_t table[NOR_CFI_BYTES],
+			      struct nor_error *error)
+{
+	struct line_faults faults = { 0 };
+	uint16_t in_maker = maker & X16_NOR_UPPER_BYTE;
+	uint16_t in_signature = X16_NOR_UPPER_BYTE;
+
+	/* A bit that is high in only one of the words may be noise. */
+	for (size_t i = 0; i < sizeof("QRY") - 1; i++)
+		in_signature &= x16_nor_load(table + 2 * (CFI_SIGNATURE_ADDRESS + i));
+	for (unsigned line = 0; line < LINE_A0; line++)
+		line_faults_add(&faults, LINE_STUCK_HIGH, in_maker & in_signature & LINE_BIT(line));
+	line_faults_add(&faults, LINE_SUSPECT, in_maker ^ in_signature);
+	if (!faults.count)
+		return true;
+	nor_findings_fail(&faults, error);
+	return nor_error_append(error, ": the maker code reads %04x, and the Q of CFI %04x", maker,
+				x16_nor_load(table + 2 * CFI_SIGNATURE_ADDRESS));
+}
+
 static bool identify_by_cfi(struct nor_device *device, const struct nor_id *id, bool answers,
 			    struct nor_error *error)
 {
@@ -205,6 +229,11 @@ static bool identify_by_cfi(struct nor_device *device, const struct nor_id *id, 
 	/* Later checks compare with this ID, so it must not be what an empty socket reads. */
 	if (described.id.words[ID_MAKER] == described.id.words[ID_DEVICE])
 		return fail_no_chip(flash, &described.id, error);
+	if (described.id.words[ID_MAKER] > UINT8_MAX && !nor_id_equal(&described.id, id))
+		return nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
+				   "the chip's ID reads differently each time");
+	if (!check_upper_lines(described.id.words[ID_MAKER], table, error))
+		return false;
 	device->chip = described;
 	return true;
 }

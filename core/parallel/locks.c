@@ -117,6 +117,34 @@ static bool write_intel_locks(struct nor_device *device, const struct nor_locks 
 	       change_intel_locks(device, wanted, true, error);
 }
 
+static bool read_some_intel_locks(struct nor_device *device, const uint32_t *addresses,
+				  bool *locked, size_t count, struct nor_error *error)
+{
+	struct x16_nor_word states[X16_ADDRESS_LINES + 1];
+
+	for (size_t i = 0; i < count; i++) {
+		struct nor_range block = { 0 };
+
+		nor_map_block_at(&device->chip.locks.map, 2 * addresses[i], &block);
+		queue_read_block_lock(device, block.offset / 2, &states[i]);
+	}
+	if (!x16_nor_flush(x16_nor_of(device), error))
+		return false;
+	for (size_t i = 0; i < count; i++)
+		locked[i] = x16_nor_value(states[i]) & BLOCK_LOCKED;
+	return true;
+}
+
+const struct x16_nor_lock_bits *x16_nor_choose_lock_bits(const struct nor_device *device)
+{
+	static const struct x16_nor_lock_bits intel = { read_some_intel_locks, change_intel_lock };
+	const struct nor_chip *chip = &device->chip;
+
+	if (chip->locks.scheme == NOR_LOCKS_SST38)
+		return &x16_nor_sst38_vpbs;
+	return chip->locks.scheme == NOR_LOCKS_INTEL && chip->x16.has_instant_locks ? &intel : NULL;
+}
+
 static const struct nor_lock_driver wp_locks = { .read = x16_nor_read_wp_lock };
 static const struct nor_lock_driver id_mode_locks = { .read = read_id_mode_locks };
 

@@ -8,6 +8,7 @@ core_sources += files(
   'locks.c',
   'program.c',
   'protocol.c',
+  'prove.c',
   'raw.c',
   'recover.c',
   'sst38_locks.c',

@@ -3,12 +3,6 @@
 
 #include "core/parallel/x16_nor.h"
 
-/*
- * T_RP, T_RY and T_RPD of both SST datasheets (Table 16; DS20005002D, Table 6-1) are at most 20 us.
- * CFI gives no such times, so this leaves ample room for other makers' parts.
- */
-#define RESET_NS (1000 * NS_PER_US)
-
 /* A pattern is CFI words from "QRY" on, and then the ID, whose upper byte CFI lacks, repeated. */
 #define PATTERN_CFI_BYTES (NOR_PATTERN_BYTES / 2)
 
@@ -37,12 +31,14 @@ static bool attach(struct nor_device *device, struct nor_error *error)
 	*flash = x16_nor_new(device->context, device->adapter);
 	device->driver = &x16_nor_driver;
 	device->driver_state = flash;
-	if (x16_nor_recover(flash, error) && x16_nor_identify(device, error) &&
-	    settle(device, error)) {
+	flash->clock_hz = device->clock_hz;
+
+	bool recovered = x16_nor_recover(flash, error);
+
+	device->clock_hz = flash->clock_hz;
+	if (recovered && x16_nor_identify(device, error) && settle(device, error)) {
 		if (!flash->bus->reads_address_back)
-			device->unproved_lines =
-				x16_nor_wiring.lines(&device->chip) & LINES_A &
-				~((uint64_t)flash->command_address_mask << LINE_A0);
+			device->unproved_lines = x16_nor_wiring.lines(&device->chip) & LINES_A;
 		return true;
 	}
 	detach(device, false, error);
@@ -132,16 +128,6 @@ static bool read_table(struct nor_device *device, struct byte_buffer *table,
 	return byte_buffer_append(table, bytes, sizeof(bytes)) || nor_fail_memory(error);
 }
 
-static bool hold_low(struct x16_nor *flash, uint8_t pins, struct nor_error *error)
-{
-	if (!flash->state_is_unknown)
-		flash->bus->ops->queue_hold_low(flash->bus, pins);
-	if (!x16_nor_flush(flash, error))
-		return false;
-	adapter_sleep_ns(flash->adapter, RESET_NS);
-	return true;
-}
-
 /* The chip is idle between calls unless its state is unknown, so RST# aborts no write. */
 static bool reset(struct nor_device *device, struct nor_error *error)
 {
@@ -151,7 +137,7 @@ static bool reset(struct nor_device *device, struct nor_error *error)
 		x16_nor_queue_leave_query(flash, flash->family);
 		return x16_nor_flush(flash, error) && settle(device, error);
 	}
-	return hold_low(flash, X16_PIN_RESET, error) && hold_low(flash, 0, error);
+	return x16_nor_pulse_reset(flash, error);
 }
 
 static bool sense_chip(struct adapter *adapter, bool *present, struct nor_error *error)
@@ -175,5 +161,6 @@ const struct nor_protocol nor_parallel_protocol = {
 	.reset = reset,
 	.detach = detach,
 	.sense_chip = sense_chip,
+	.abort_write = x16_nor_abort_write,
 	.raw = x16_nor_raw,
 };

@@ -367,6 +367,24 @@ static bool run_chain(struct adapter *adapter, const struct raw_step *steps, siz
 	return true;
 }
 
+/* Other chains go over any wiring, since they are a way to find what is wrong with it. */
+static bool check_board(struct adapter *adapter, const struct nor_raw_result *result,
+			struct nor_error *error)
+{
+	struct line_faults faults = { 0 };
+	const char *proved;
+
+	if (!result->one_way_step)
+		return true;
+	if (!x16_nor_wiring.read_back(adapter, &proved, &faults, error))
+		return false;
+	return !faults.count ||
+	       nor_fail_as(
+		       error, NOR_REASON_LINE_FAULT,
+		       "`norprog selftest` tells a faulty line from noise",
+		       "the board's lines do not read back as driven, so the chain was not sent");
+}
+
 bool x16_nor_raw(struct adapter *adapter, const char *const *words, size_t count,
 		 struct nor_raw_result *result, struct nor_error *error)
 {
@@ -379,7 +397,8 @@ bool x16_nor_raw(struct adapter *adapter, const char *const *words, size_t count
 
 	struct cycle_watch watch = { 0 };
 	bool ok = parse_chain(words, count, steps, &watch, result, error) &&
-		  (!adapter || run_chain(adapter, steps, count, &watch, result, error));
+		  (!adapter || (check_board(adapter, result, error) &&
+				run_chain(adapter, steps, count, &watch, result, error)));
 
 	free(steps);
 	return ok;

@@ -14,6 +14,8 @@
 /* No SST write is longer, so DQ1 and DQ5, which SST leaves undefined in some, count from here. */
 #define LONGEST_SST_WRITE_NS (110 * NS_PER_MS)
 #define LONGEST_UNKNOWN_WRITE_NS (30 * NS_PER_S)
+/* Noise may have spoilt a remedy, so after this long each is tried again at the slow clock. */
+#define SLOW_DOWN_NS NS_PER_S
 /* The SST38VF's password takes six more cycles after its 25H. */
 #define PASSWORD_CYCLES 6
 #define PASSWORD_CHECK_NS (2 * NS_PER_US)
@@ -91,7 +93,7 @@ static bool find_erase(struct x16_nor *flash, bool *is_erasing, struct nor_error
 	return true;
 }
 
-/* Two states toggle forever unless they are cleared. Each remedy is tried once. */
+/* Two states toggle forever unless they are cleared. Each remedy is tried once at a clock. */
 static bool clear_stuck_status(struct x16_nor *flash, uint16_t status, uint16_t *untried,
 			       struct nor_error *error)
 {
@@ -127,17 +129,23 @@ static bool await_toggle(struct x16_nor *flash, struct nor_error *error)
 		if (!toggles)
 			return true;
 		if (waited_ns > LONGEST_UNKNOWN_WRITE_NS)
-			return nor_fail_as(
-				error, NOR_REASON_CHIP_BUSY,
-				"a large chip takes minutes to erase, so try again; otherwise "
-				"switch the chip off and on",
-				"the chip is still busy after %u s",
-				(unsigned)(LONGEST_UNKNOWN_WRITE_NS / NS_PER_S));
+			return nor_fail_as(error, NOR_REASON_CHIP_BUSY,
+					   "a large chip takes minutes to erase, so try again; "
+					   "otherwise " NOR_ADVICE_HUNG,
+					   "the chip is still busy after %u s",
+					   (unsigned)(LONGEST_UNKNOWN_WRITE_NS / NS_PER_S));
 		if (!keep_waiting(flash, start_ns, error))
 			return false;
-		if (waited_ns > LONGEST_SST_WRITE_NS &&
-		    !clear_stuck_status(flash, status, &untried, error))
+		if (waited_ns > SLOW_DOWN_NS && flash->clock_hz > NOR_LAST_RESORT_CLOCK_HZ) {
+			flash->clock_hz =
+				adapter_clock_at_most(flash->adapter, NOR_LAST_RESORT_CLOCK_HZ);
+			untried = JEDEC_BUFFER_ABORTED | JEDEC_TIME_EXCEEDED;
+			if (!adapter_set_clock(flash->adapter, flash->clock_hz, error))
+				return false;
+		} else if (waited_ns > LONGEST_SST_WRITE_NS &&
+			   !clear_stuck_status(flash, status, &untried, error)) {
 			return false;
+		}
 	}
 }
 
@@ -282,4 +290,55 @@ bool x16_nor_recover_unless_busy(struct x16_nor *flash, bool *is_busy, struct no
 	return *is_busy ||
 	       (take_samples(flash, &samples, error) &&
 		end_half_sent_command(flash, &samples, error) && leave_every_mode(flash, error));
+}
+
+/* RY/BY# reads high where it is not wired, and an array of zeros looks like a busy Intel part. */
+static bool may_be_busy(struct x16_nor *flash, bool *toggles, bool *is_busy,
+			struct nor_error *error)
+{
+	struct array_samples samples;
+	uint16_t status;
+
+	if (!x16_nor_read_toggle(flash, 0, toggles, &status, error) ||
+	    !take_samples(flash, &samples, error))
+		return false;
+	*is_busy = *toggles || may_be_intel_status(&samples, false);
+	return true;
+}
+
+/* The 20 us from RST# to reading do not hold for a chip erase (DS20005002D, Table 6-1). */
+static bool await_reset(struct x16_nor *flash, struct nor_error *error)
+{
+	uint64_t start_ns = adapter_now_ns(flash->adapter);
+	uint8_t pins = 0;
+
+	while (!(pins & X16_PIN_READY) &&
+	       adapter_now_ns(flash->adapter) - start_ns < LONGEST_UNKNOWN_WRITE_NS) {
+		adapter_sleep_ns(flash->adapter, LONGEST_SST_WRITE_NS);
+		if (!x16_nor_sense(flash, &pins, error))
+			return false;
+	}
+	return true;
+}
+
+bool x16_nor_abort_write(struct adapter *adapter, bool *aborted, struct nor_error *error)
+{
+	struct x16_nor flash = x16_nor_new(NULL, adapter);
+	bool toggles;
+	bool is_busy;
+
+	/* A write that is not hung gets the time to end by itself. */
+	adapter_sleep_ns(adapter, LONGEST_SST_WRITE_NS);
+	if (!may_be_busy(&flash, &toggles, &is_busy, error))
+		return false;
+	if (!is_busy)
+		return true;
+	if (!x16_nor_pulse_reset(&flash, error) || !await_reset(&flash, error) ||
+	    !may_be_busy(&flash, &toggles, &is_busy, error))
+		return false;
+	*aborted = !is_busy;
+	return !toggles ||
+	       nor_fail_as(error, NOR_REASON_CHIP_BUSY,
+			   "switch the chip off and on, then repeat the write",
+			   "the chip is still busy: it has no RST#, or that is not wired");
 }

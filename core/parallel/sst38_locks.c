@@ -180,6 +180,32 @@ static bool write_vpbs(struct nor_device *device, const struct nor_locks *wanted
 	return leave_mode(flash, error);
 }
 
+static bool read_some_vpbs(struct nor_device *device, const uint32_t *addresses, bool *locked,
+			   size_t count, struct nor_error *error)
+{
+	struct x16_nor *flash = x16_nor_of(device);
+	struct x16_nor_word bits[X16_ADDRESS_LINES + 1];
+
+	x16_nor_queue_command(flash, SST38_ENTER_VPB);
+	for (size_t i = 0; i < count; i++)
+		x16_nor_queue_read_word(flash, addresses[i], &bits[i]);
+	if (!leave_mode(flash, error))
+		return false;
+	for (size_t i = 0; i < count; i++)
+		locked[i] = is_protected(bits[i]);
+	return true;
+}
+
+static bool write_one_vpb(struct nor_device *device, uint32_t address, bool locked,
+			  struct nor_error *error)
+{
+	x16_nor_queue_command(x16_nor_of(device), SST38_ENTER_VPB);
+	queue_set(device, address, locked ? PROTECTED : UNPROTECTED);
+	return leave_mode(x16_nor_of(device), error);
+}
+
+const struct x16_nor_lock_bits x16_nor_sst38_vpbs = { read_some_vpbs, write_one_vpb };
+
 /* How the chip's NVPBs differ from those of the blocks that are wanted locked by `causes`. */
 struct nvpb_difference {
 	struct x16_nor_word present[MAX_BLOCKS];

@@ -112,6 +112,35 @@ static bool would_mirror_factory_id(const struct nor_device *device, struct user
 	       memcmp(area.bytes, area.factory_id, device->chip.secid.factory_size) == 0;
 }
 
+/*
+ * Unlock cycles and CFI tell A0-A5 from every other line, but not A7 from A9, which this space
+ * ignores. With such a swap the factory ID shows again in the user area, and a word would land on
+ * another.
+ */
+static bool check_no_mirror(struct nor_device *device, const struct user_area *area,
+			    struct nor_error *error)
+{
+	const struct nor_secid_layout *layout = &device->chip.secid;
+	uint8_t factory_id[NOR_MAX_FACTORY_ID_BYTES];
+
+	if (!read_factory_id(device, factory_id, error))
+		return false;
+	if (bytes_all_equal(factory_id, layout->factory_size, UINT8_MAX))
+		return true;
+	for (uint32_t at = CFI_ADDRESS_LINES + 1; at < SPACE_BYTES / 2; at *= 2) {
+		uint32_t offset = 2 * (at - area->address);
+
+		if (at >= area->address && offset + layout->factory_size <= layout->user_size &&
+		    memcmp(area->bytes + offset, factory_id, layout->factory_size) == 0)
+			return nor_fail_as(
+				error, NOR_REASON_LINE_FAULT,
+				"check that wire, and whether it is swapped with a higher one",
+				"A%d has no effect on the security ID, so nothing was programmed",
+				__builtin_ctz(at));
+	}
+	return true;
+}
+
 static bool fail_word(const struct nor_device *device, uint32_t address, uint16_t found,
 		      uint16_t wanted, struct nor_error *error)
 {
@@ -132,7 +161,7 @@ static bool program_user_bytes(struct nor_device *device, uint32_t offset, const
 	struct user_area area;
 
 	assert(offset % 2 == 0 && length % 2 == 0);
-	if (!read_user_area(device, &area, error))
+	if (!read_user_area(device, &area, error) || !check_no_mirror(device, &area, error))
 		return false;
 	if (would_mirror_factory_id(device, area, offset, data, length))
 		return nor_fail(

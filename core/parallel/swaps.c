@@ -110,6 +110,14 @@ bool x16_nor_ask(struct x16_nor *flash, struct x16_nor_answers *answers, struct 
 	       ask_for_id(&trial, &answers->gives_id, error);
 }
 
+bool x16_nor_ask_for_table(struct x16_nor *flash, bool *given, struct nor_error *error)
+{
+	const struct swap_trial trial = { .flash = flash,
+					  .command_mask = flash->command_address_mask };
+
+	return find_table(&trial, given, error);
+}
+
 /*
  * The table comes first. Its opcode has three bits set, so no swap makes it A0H or 80H, which
  * begin a program or an erase; the ID's 90H is sent only once the table has confirmed the swap.

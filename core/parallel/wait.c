@@ -49,8 +49,10 @@ static enum x16_nor_state poll_until_idle(struct nor_device *device, const struc
 			flash->state_is_unknown = true;
 			nor_fail_as(
 				error, NOR_REASON_CHIP_BUSY,
-				"check the chip's supply, "
-				"switch it off and on, and repeat the command",
+				device->chip.x16.has_reset_pin
+					? NOR_ADVICE_HUNG
+					: "check the supply, switch the chip off and on, and "
+					  "repeat the command",
 				"the chip is still busy %s at or before 0x%x, long after the %u us "
 				"that it may take",
 				op->name, 2 * op->address, op->time.max_us);

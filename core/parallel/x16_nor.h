@@ -10,6 +10,7 @@
 #include "core/parallel/x16_opcodes.h"
 
 #define X16_NOR_ERASED UINT16_C(0xffff)
+#define X16_NOR_UPPER_BYTE 0xff00
 /* Longer waits are the host's, so that no USB transfer stays open for long. */
 #define X16_NOR_LONGEST_STREAMED_WAIT_NS (100 * NS_PER_MS)
 /* The whole word is valid only this long after a write ends (DS20005002D, 4.8.1). */
@@ -29,6 +30,7 @@ struct x16_nor {
 	struct x16_bus *bus;
 	const struct x16_nor_family *family; /* NULL until the chip is identified */
 
+	uint32_t clock_hz; /* for recovery, which may lower it; 0: it must stay as it is */
 	uint32_t command_address_mask;
 	bool ignores_spare_lines; /* documented: in command cycles, DQ15-DQ8 and the lines above */
 	bool ready_is_wired;	  /* RY/BY# was seen low while busy, and high afterwards */
@@ -139,6 +141,8 @@ void x16_nor_queue_sense(struct x16_nor *flash, uint8_t *high_pins);
 bool x16_nor_flush(struct x16_nor *flash, struct nor_error *error);
 bool x16_nor_sense(struct x16_nor *flash, uint8_t *high_pins, struct nor_error *error);
 
+bool x16_nor_pulse_reset(struct x16_nor *flash, struct nor_error *error);
+
 /* Loads the words of a piece, each at its address. */
 void x16_nor_queue_piece(struct x16_nor *flash, const struct x16_nor_piece *piece);
 /* Flushes, and gives the status bits that stayed high if DQ6 toggles. */
@@ -173,6 +177,8 @@ void x16_nor_pause(struct x16_nor *flash, uint64_t start_ns);
 bool x16_nor_recover(struct x16_nor *flash, struct nor_error *error);
 /* For polling a socket: leaves a toggling chip alone, and takes zeros for an empty socket's. */
 bool x16_nor_recover_unless_busy(struct x16_nor *flash, bool *is_busy, struct nor_error *error);
+/* As nor_protocol.abort_write. This alone uses RST#. */
+bool x16_nor_abort_write(struct adapter *adapter, bool *aborted, struct nor_error *error);
 
 /* sst38_locks.c, locks.c and sst_secid.c: protection and security IDs. */
 
@@ -180,6 +186,19 @@ const struct nor_lock_driver *x16_nor_choose_locks(const struct nor_device *devi
 extern const struct nor_lock_driver x16_nor_sst38_locks;
 /* Without the steps that cannot be undone. */
 extern const struct nor_lock_driver x16_nor_sst38_reversible_locks;
+
+/* Single volatile locks, which change at once and with no wear. Any address in a block will do. */
+struct x16_nor_lock_bits {
+	/* At most X16_ADDRESS_LINES + 1 of them. */
+	bool (*read)(struct nor_device *device, const uint32_t *addresses, bool *locked,
+		     size_t count, struct nor_error *error);
+	bool (*write)(struct nor_device *device, uint32_t address, bool locked,
+		      struct nor_error *error);
+};
+
+/* NULL for a part that has none. */
+const struct x16_nor_lock_bits *x16_nor_choose_lock_bits(const struct nor_device *device);
+extern const struct x16_nor_lock_bits x16_nor_sst38_vpbs;
 
 extern const struct nor_secid_driver x16_nor_sst39_secid;
 extern const struct nor_secid_driver x16_nor_sst38_secid;
@@ -238,12 +257,21 @@ struct x16_nor_answers {
 
 /* With the lines taken as they are. */
 bool x16_nor_ask(struct x16_nor *flash, struct x16_nor_answers *answers, struct nor_error *error);
+bool x16_nor_ask_for_table(struct x16_nor *flash, bool *given, struct nor_error *error);
 /*
  * For a chip that does not give both: looks for the swap among `lines` with which it does.
  * Swapped data lines turn opcodes into others, so include them only if the chip may be changed.
  */
 bool x16_nor_find_swap(struct x16_nor *flash, uint64_t lines, struct nor_findings *findings,
 		       struct nor_error *error);
+
+/* prove.c: what an identified chip proves of its lines. See struct nor_wiring_driver. */
+
+bool x16_nor_prove_by_commands(struct nor_device *device, struct nor_error *error);
+bool x16_nor_prove_by_locks(struct nor_device *device, struct nor_error *error);
+/* The part of the first that finds shorts. They are no failure here, but go into `faults`. */
+bool x16_nor_prove_by_unlocking(struct nor_device *device, struct line_faults *faults,
+				struct nor_error *error);
 
 /* diagnose.c and raw.c: members of the protocol, which protocol.c puts together. */
 

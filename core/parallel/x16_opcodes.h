@@ -13,6 +13,7 @@ enum x16_nor_command_address {
 	JEDEC_WIDE_MASK = 0x7fff,
 	CFI_ENTRY_ADDRESS = 0x55,
 	CFI_SIGNATURE_ADDRESS = 0x10,
+	CFI_ADDRESS_LINES = 0x3f, /* every table reaches past word 20H */
 };
 
 enum jedec_opcode {

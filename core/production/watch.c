@@ -14,7 +14,9 @@ bool nor_watch_has_settled(struct adapter *adapter, const struct nor_context *co
 		bool answers;
 
 		if (!nor_socket_is_filled(adapter, &answers, error)) {
-			if (error->kind == NOR_ERR_ADAPTER)
+			/* Over a faulty line, the chip could never be seen to leave. */
+			if (error->kind == NOR_ERR_ADAPTER ||
+			    (!filled && error->reason == NOR_REASON_LINE_FAULT))
 				return false;
 			/* Something is there; the job will say what is wrong with it. */
 			nor_error_clear(error);

@@ -81,7 +81,7 @@ static bool send_rom(struct nor_device *device, struct nor_range range, struct n
 			wanted.blocks[i].write_locked_by = NOR_LOCK_PERMANENT;
 
 	bool sent =
-		nor_one_way_begin(device, &former_hz, error) &&
+		nor_one_way_begin(device, NOR_TARGET_BLOCKS, &former_hz, error) &&
 		nor_one_way_end(device, former_hz,
 				nor_lock_driver_of(device)->write_permanent(device, &wanted, error),
 				error);
@@ -187,7 +187,7 @@ bool nor_protect_choose(struct nor_device *device, enum nor_lock_setting setting
 		nor_say(device->context, NOR_NOTE, "that has already been chosen");
 	if (chosen || dry_run)
 		return true;
-	if (!nor_one_way_begin(device, &former_hz, error))
+	if (!nor_one_way_begin(device, NOR_TARGET_SETTING, &former_hz, error))
 		return false;
 
 	bool sent = nor_lock_driver_of(device)->program_setting(device, setting, error);

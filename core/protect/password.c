@@ -81,7 +81,7 @@ bool nor_password_set(struct nor_device *device, const uint8_t password[NOR_PASS
 			"the chip already has another password, whose 0 bits cannot become 1");
 	if (found.same || dry_run)
 		return true;
-	if (!nor_one_way_begin(device, &former_hz, error))
+	if (!nor_one_way_begin(device, NOR_TARGET_PASSWORD, &former_hz, error))
 		return false;
 
 	bool sent = nor_lock_driver_of(device)->program_password(device, password, error);

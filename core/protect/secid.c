@@ -106,7 +106,7 @@ bool nor_secid_write(struct nor_device *device, struct nor_secid *secid,
 	for (size_t at = 0; at < secid->user_size; at += granule)
 		if (memcmp(wanted + at, secid->user + at, granule) != 0)
 			memcpy(sent + at, wanted + at, granule);
-	if (!nor_one_way_begin(device, &former_hz, error))
+	if (!nor_one_way_begin(device, NOR_TARGET_SECID, &former_hz, error))
 		return false;
 
 	bool done = nor_secid_driver_of(device)->program(device, 0, sent, secid->user_size, error);
@@ -146,7 +146,7 @@ bool nor_secid_lock(struct nor_device *device, struct nor_secid *secid, struct n
 	if (secid->locked)
 		return true;
 	if (!read_global_lock(device, &before, error) ||
-	    !nor_one_way_begin(device, &former_hz, error))
+	    !nor_one_way_begin(device, NOR_TARGET_SETTING, &former_hz, error))
 		return false;
 
 	bool sent = nor_secid_driver_of(device)->lock(device, error);

@@ -2,12 +2,8 @@
 
 #include "base/number.h"
 #include "core/device/clock.h"
-#include "core/device/device.h"
+#include "core/device/wiring.h"
 #include "core/journal/restore.h"
-
-#define ADVICE_FAULTY_LINE                                                                         \
-	"switch the board off, check that wire from end to end and against its neighbours, and "   \
-	"check --board; then test again"
 
 struct selftest {
 	struct nor_device *device;
@@ -46,11 +42,12 @@ static bool fail_check(const struct selftest *test, const char *name, bool ran,
 		faults->count = 0;
 	if (certain || ran) {
 		nor_error_clear(error);
-		nor_fail_as(error, NOR_REASON_LINE_FAULT, ADVICE_FAULTY_LINE, "%s", "");
+		nor_findings_fail(faults, error);
+	} else {
+		for (size_t i = 0; i < faults->count; i++)
+			nor_error_note(error, "; %s",
+				       nor_findings_describe_fault(&faults->items[i]).text);
 	}
-	for (size_t i = 0; i < faults->count; i++)
-		nor_error_note(error, "%s%s", error->message[0] ? "; " : "",
-			       nor_findings_describe_fault(&faults->items[i]).text);
 	nor_findings_add_check(test->findings, name, NOR_CHECK_FAILED, "%s", error->message);
 	return false;
 }
@@ -65,47 +62,14 @@ static bool check_adapter(const struct selftest *test, struct nor_error *error)
 	return true;
 }
 
-static bool read_board_back(const struct selftest *test, const char **proved,
-			    struct line_faults *faults, struct nor_error *error)
-{
-	*faults = (struct line_faults){ 0 };
-	return test->wiring->read_back(test->adapter, proved, faults, error);
-}
-
-static uint64_t lines_named(const struct line_faults *faults)
-{
-	uint64_t lines = 0;
-
-	for (size_t i = 0; i < faults->count; i++)
-		lines |= faults->items[i].lines;
-	return lines;
-}
-
 /* No command may follow a failure here: a faulty data line can make it any other. */
 static bool check_board(const struct selftest *test, struct nor_error *error)
 {
 	struct line_faults *faults = &test->findings->faults;
 	struct nor_device bare = { .adapter = test->adapter };
 	const char *proved = NULL;
-	bool ran = read_board_back(test, &proved, faults, error);
+	bool ran = nor_wiring_read_back(&bare, &proved, faults, error);
 
-	/* Noise must not pass for a faulty line: that shows at a slow clock too, and each time. */
-	if ((ran && faults->count) || (!ran && error->kind == NOR_ERR_CHIP)) {
-		nor_error_clear(error);
-		ran = nor_clock_set(&bare, NOR_LAST_RESORT_CLOCK_HZ, error) &&
-		      read_board_back(test, &proved, faults, error);
-	}
-	if (ran && faults->count) {
-		struct line_faults first = *faults;
-
-		ran = read_board_back(test, &proved, faults, error);
-		if (ran && lines_named(&first) != lines_named(faults)) {
-			faults->count = 0;
-			ran = nor_fail_as(error, NOR_REASON_UNRELIABLE,
-					  "check the ground and the supply, and shorten the wires",
-					  "the board's lines read back differently each time");
-		}
-	}
 	if (!ran || faults->count)
 		return fail_check(test, "board", ran, error);
 	nor_findings_add_check(test->findings, "board",
@@ -145,6 +109,7 @@ static bool check_chip(const struct selftest *test, const struct nor_context *co
 	struct nor_device *device = test->device;
 	struct nor_error cause = { 0 };
 
+	options.diagnose_wiring = true;
 	if (test->wiring->test_io != NOR_IO_AUTO)
 		options.io = test->wiring->test_io;
 	if (!nor_journal_open_device(device, context, test->adapter, &options, &cause))
@@ -266,5 +231,8 @@ bool nor_selftest(struct nor_device *device, const struct nor_context *context,
 	bool passed = check_wiring(&test, error) && nor_journal_restore(device, error) &&
 		      check_array(&test, error);
 
+	/* The findings say what is unproved, so closing need not. */
+	device->unproved_lines &= ~findings->working_lines;
+	device->array_was_used = false;
 	return nor_device_close(device, error) && passed && conclude(&test, error);
 }

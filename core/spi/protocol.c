@@ -268,5 +268,6 @@ const struct nor_protocol nor_spi_protocol = {
 	.reset = reset,
 	.detach = detach,
 	.sense_chip = sense_chip,
+	.abort_write = spi_nor_abort_write,
 	.raw = spi_nor_raw,
 };

@@ -164,6 +164,37 @@ bool spi_nor_sense(struct spi_nor *flash, bool *present, struct nor_error *error
 	return true;
 }
 
+/* A chip that is busy in SQI hears only four lanes (Table 5-1). */
+bool spi_nor_abort_write(struct adapter *adapter, bool *aborted, struct nor_error *error)
+{
+	struct spi_nor flash = spi_nor_new(NULL, adapter);
+	uint8_t status = STATUS_NO_ANSWER;
+	struct id_reply reply;
+
+	/* A write that is not hung gets the time to end by itself. */
+	if (!await_sqi_write(&flash, error) || !ask_chip(&flash, &reply, error))
+		return false;
+	if (!reply.busy && !shows_a_chip(&reply)) {
+		if (!spi_nor_upper_lines_are_free(&flash, &flash.in_sqi, error))
+			return false;
+		spi_nor_queue(&flash, spi_nor_register_op(&flash, OP_READ_STATUS, &status, 1));
+		if (!spi_nor_flush(&flash, error))
+			return false;
+		reply.busy = shows_busy(status) && !(status & STATUS_BIT6);
+	}
+	if (!reply.busy)
+		return true;
+	spi_nor_queue_command(&flash, OP_RESET_ENABLE);
+	spi_nor_queue_command(&flash, OP_RESET);
+	if (!await_sqi_write(&flash, error) || !ask_chip(&flash, &reply, error))
+		return false;
+	*aborted = !reply.busy;
+	return *aborted ||
+	       nor_fail_as(error, NOR_REASON_CHIP_BUSY,
+			   "switch the chip off and on, then repeat the write",
+			   "the chip is still busy: it does not take the reset command");
+}
+
 bool spi_nor_resume(struct spi_nor *flash, uint8_t opcode, struct nor_error *error)
 {
 	spi_nor_queue_command(flash, opcode);

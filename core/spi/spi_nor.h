@@ -247,6 +247,8 @@ bool spi_nor_samples_prove_four_lines(const struct spi_nor_samples *samples);
 bool spi_nor_recover(struct spi_nor *flash, struct nor_id *id, struct nor_error *error);
 /* Never waits for the chip, and uses one lane only. */
 bool spi_nor_sense(struct spi_nor *flash, bool *present, struct nor_error *error);
+/* As nor_protocol.abort_write. */
+bool spi_nor_abort_write(struct adapter *adapter, bool *aborted, struct nor_error *error);
 /* Resumes a suspended write, waits for its end, and reads flash->found again. */
 bool spi_nor_resume(struct spi_nor *flash, uint8_t opcode, struct nor_error *error);
 

@@ -115,8 +115,7 @@ static bool poll_until_idle(struct spi_nor *flash, const struct spi_nor_write *w
 			return spi_nor_fail_gone(error);
 		if (late_ns > limit_ns)
 			return nor_fail_as(
-				error, NOR_REASON_CHIP_BUSY,
-				"check the supply, then power-cycle the chip and run again",
+				error, NOR_REASON_CHIP_BUSY, NOR_ADVICE_HUNG,
 				"the chip is still busy with %s after %llu ms (status %02x)",
 				write->name, (unsigned long long)(*waited_ns / NS_PER_MS),
 				watch->status);
@@ -170,8 +169,7 @@ bool spi_nor_check_idle(struct spi_nor *flash, struct nor_error *error)
 	if (watch.status == STATUS_NO_ANSWER)
 		return spi_nor_fail_gone(error);
 	if (!watch.idle)
-		return nor_fail_as(error, NOR_REASON_CHIP_BUSY,
-				   "power-cycle the chip and run again",
+		return nor_fail_as(error, NOR_REASON_CHIP_BUSY, NOR_ADVICE_HUNG,
 				   "the chip is still busy, and takes no command");
 	flash->may_be_busy = false;
 	return true;

@@ -1,6 +1,7 @@
 /* The write buffer (DS20005002D 4.4), through which a single word passes too. */
 #include <string.h>
 
+#include "base/buffer.h"
 #include "sim/parallel/x16_chip.h"
 
 static void store(struct sim_x16_buffer *buffer, const struct sim_x16_cycle *cycle)
@@ -71,6 +72,16 @@ bool sim_x16_buffer_is_confirmed(const struct sim_x16_chip *chip, const struct s
 	return sim_x16_opcode(cycle) == opcode && is_in_block(chip, cycle);
 }
 
+/* Cells that have been loaded past the pins since then do not count. */
+static bool is_half_erased(const struct sim_x16_chip *chip, uint32_t address)
+{
+	const uint32_t row = address / SIM_X16_ROW_WORDS;
+	const size_t size = 2 * (size_t)SIM_X16_ROW_WORDS;
+
+	return row < SIM_X16_ROWS && chip->half_erased[row] &&
+	       bytes_all_equal(chip->cells + row * size, size, 0xff);
+}
+
 /* A worn cell that will not erase is not the host's fault. */
 static void check_erased(struct sim_x16_chip *chip, uint64_t now_ps)
 {
@@ -81,6 +92,13 @@ static void check_erased(struct sim_x16_chip *chip, uint64_t now_ps)
 		const int worn = sim_worn_mask(chip->world, 2 * address) |
 				 sim_worn_mask(chip->world, 2 * address + 1) << 8;
 
+		if (data != SIM_X16_ERASED && is_half_erased(chip, address)) {
+			sim_violate(
+				chip->world, now_ps,
+				"word %06XH programmed, although its last erase was interrupted",
+				address);
+			return;
+		}
 		if (data != SIM_X16_ERASED && (cell | worn) != SIM_X16_ERASED) {
 			sim_violate(chip->world, now_ps,
 				    "%04XH programmed onto word %06XH, which is not erased (%04XH)",

@@ -85,6 +85,9 @@ static void erase(struct sim_x16_chip *chip, uint32_t first, uint32_t words, boo
 
 	if (!torn) {
 		memset(bytes, 0xff, 2 * (size_t)words);
+		for (uint32_t row = first / SIM_X16_ROW_WORDS;
+		     row < MIN((first + words) / SIM_X16_ROW_WORDS, SIM_X16_ROWS); row++)
+			chip->half_erased[row] = false;
 		return;
 	}
 	for (size_t i = 0; i < 2 * (size_t)words; i++)
@@ -148,9 +151,27 @@ static void apply(struct sim_x16_chip *chip, const struct sim_x16_operation *ope
 	}
 }
 
-void sim_x16_tear(struct sim_x16_chip *chip, const struct sim_x16_operation *operation)
+/*
+ * Late in an erase every cell may read 1 and yet have no margin, which is why both data sheets
+ * ask that an interrupted erase be begun again (DS20005002D 4.9.3).
+ */
+static bool ends_reading_erased(struct sim_x16_chip *chip,
+				const struct sim_x16_operation *operation, uint64_t stopped_ps)
 {
-	apply(chip, operation, true);
+	return operation->work >= SIM_X16_ERASE_SECTOR && operation->work <= SIM_X16_ERASE_CHIP &&
+	       stopped_ps >= operation->start_ps / 2 + operation->end_ps / 2 &&
+	       random_next(&chip->world->random) & 1;
+}
+
+void sim_x16_tear(struct sim_x16_chip *chip, const struct sim_x16_operation *operation,
+		  uint64_t stopped_ps)
+{
+	const bool reads_erased = ends_reading_erased(chip, operation, stopped_ps);
+	const uint32_t rows = MIN(chip->part.words / SIM_X16_ROW_WORDS, SIM_X16_ROWS);
+
+	apply(chip, operation, !reads_erased);
+	for (uint32_t row = 0; reads_erased && row < rows; row++)
+		chip->half_erased[row] |= sim_x16_erases(chip, operation, row * SIM_X16_ROW_WORDS);
 	sim_apply_wear(chip->world, chip->cells, 2 * (size_t)chip->part.words);
 }
 

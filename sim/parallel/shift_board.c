@@ -1,5 +1,6 @@
 /*
  * The shift board: five 74LVC595A drive the address and data, and two 74LV165A read the data.
+ * Three more 74LV165A, if fitted, feed the serial input of those two and read the address.
  * Function tables: NXP 74HC595 revision 6 and TI SCLS116H. The delays are those commonly quoted
  * for the LVC and LV-A parts at 3.3 V.
  */
@@ -25,6 +26,10 @@ enum shift_pin {
 #define CHAIN_MASK ((UINT64_C(1) << 8 * CHAIN_BYTES) - 1)
 #define CHAIN_DATA_SHIFT 24
 #define FIRST_OUT 0x8000
+#define ADDRESS_STAGES 24
+#define ADDRESS_STAGES_MASK ((UINT32_C(1) << ADDRESS_STAGES) - 1)
+/* Of the two inputs above A21, D7 is tied high and D6 low. */
+#define SPARE_INPUTS 0x800000
 
 #define SHORTEST_PERIOD_PS 33300 /* 30 MHz, less the rounding of its period */
 #define DELAY_595_PS SIM_NS(7)
@@ -32,10 +37,11 @@ enum shift_pin {
 
 struct shift_model {
 	struct sim_x16_board board;
-	uint64_t stages;  /* of the 595s */
-	uint64_t latched; /* their output registers */
-	uint16_t loaded;  /* the stages of the 165s */
-	uint16_t early;	  /* those loaded before the chip's access time was over */
+	uint64_t stages;	 /* of the 595s */
+	uint64_t latched;	 /* their output registers */
+	uint16_t loaded;	 /* the stages of the 165s */
+	uint16_t early;		 /* those loaded before the chip's access time was over */
+	uint32_t loaded_address; /* the stages of the three optional 165s */
 	uint64_t next_clock_ps;
 	uint64_t output_valid_ps;
 };
@@ -82,9 +88,10 @@ static void power_up(struct sim_x16_board *board, uint64_t now_ps)
 static void load_165s(struct shift_model *shift, uint64_t now_ps)
 {
 	bool is_early;
+	const uint64_t levels = sim_x16_socket_sample(&shift->board.socket, now_ps, &is_early);
 
-	shift->loaded = (uint16_t)(sim_x16_socket_sample(&shift->board.socket, now_ps, &is_early) >>
-				   SIM_LINE_DQ0);
+	shift->loaded = (uint16_t)(levels >> SIM_LINE_DQ0);
+	shift->loaded_address = SPARE_INPUTS | (uint32_t)(levels & SIM_X16_ADDRESS_LINES);
 	shift->early = is_early ? UINT16_MAX : 0;
 }
 
@@ -94,12 +101,17 @@ static void note_clock(struct shift_model *shift, uint64_t rise_ps)
 	shift->output_valid_ps = rise_ps + DELAY_165_PS;
 }
 
-/* The serial input of the 165s is tied low. While LATCH is low they load, and do not shift. */
+/* The farthest 165's serial input is tied low. While LATCH is low they load, and do not shift. */
 static void shift_in(struct shift_model *shift, unsigned bits, unsigned count, bool latch_is_high)
 {
 	shift->stages = (shift->stages << count | bits) & CHAIN_MASK;
 	if (latch_is_high) {
-		shift->loaded = (uint16_t)(shift->loaded << count);
+		const uint32_t behind =
+			shift->board.world->conditions.address_readback ? shift->loaded_address : 0;
+
+		shift->loaded = (uint16_t)((uint32_t)shift->loaded << count |
+					   behind >> (ADDRESS_STAGES - count));
+		shift->loaded_address = behind << count & ADDRESS_STAGES_MASK;
 		shift->early = (uint16_t)(shift->early << count);
 	}
 }
@@ -190,6 +202,7 @@ static void archive_shift(struct sim_x16_board *board, struct sim_archive *archi
 	SIM_ARCHIVE(archive, "stages", shift->stages, CHAIN_MASK);
 	SIM_ARCHIVE(archive, "latched", shift->latched, CHAIN_MASK);
 	SIM_ARCHIVE(archive, "loaded", shift->loaded, UINT16_MAX);
+	SIM_ARCHIVE(archive, "loaded_address", shift->loaded_address, ADDRESS_STAGES_MASK);
 	SIM_ARCHIVE(archive, "early", shift->early, UINT16_MAX);
 	SIM_ARCHIVE(archive, "next_clock_ps", shift->next_clock_ps, SIM_NEVER);
 	SIM_ARCHIVE(archive, "output_valid_ps", shift->output_valid_ps, SIM_NEVER);

@@ -41,6 +41,7 @@ void sim_x16_chip_renew(struct sim_x16_chip *chip, uint64_t seed)
 	memset(chip->password, 0xff, sizeof(chip->password));
 	memset(chip->secid, 0xff, sizeof(chip->secid));
 	random_fill(&seed, chip->secid, 2 * SIM_X16_FACTORY_ID_WORDS);
+	memset(chip->half_erased, 0, sizeof(chip->half_erased));
 	chip->is_rom = false;
 	for (uint32_t i = 0; i < chip->part.block_count; i++)
 		chip->locks[i] = chip->part.factory_locks[i] ? SIM_X16_LOCK_NONVOLATILE : 0;
@@ -50,8 +51,8 @@ void sim_x16_chip_renew(struct sim_x16_chip *chip, uint64_t seed)
 void sim_x16_chip_reset(struct sim_x16_chip *chip, uint64_t now_ps)
 {
 	if (sim_x16_is_busy(chip, now_ps))
-		sim_x16_tear(chip, &chip->operation);
-	sim_x16_tear(chip, &chip->suspended);
+		sim_x16_tear(chip, &chip->operation, now_ps);
+	sim_x16_tear(chip, &chip->suspended, chip->suspended.suspend_ps);
 	forget_volatile_state(chip);
 }
 
@@ -155,6 +156,7 @@ void sim_x16_chip_archive(struct sim_x16_chip *chip, struct sim_archive *archive
 	sim_archive_bytes(archive, "secid", chip->secid, sizeof(chip->secid));
 	sim_archive_bytes(archive, "locks", chip->locks, part->block_count);
 	sim_archive_bytes(archive, "erasing", chip->erasing, part->block_count);
+	sim_archive_bytes(archive, "half_erased", chip->half_erased, sizeof(chip->half_erased));
 	sim_archive_bytes(archive, "cells", chip->cells, 2 * (size_t)part->words);
 	sim_archive_leave(archive);
 }

@@ -12,6 +12,9 @@
 #define SIM_X16_SECID_WORDS 0x200
 #define SIM_X16_FACTORY_ID_WORDS 8
 #define SIM_X16_PASSWORD_WORDS 4
+/* Every sector and block is made of these. The boards reach only so many. */
+#define SIM_X16_ROW_WORDS 0x200
+#define SIM_X16_ROWS 0x2000
 
 /* What a read returns, and which commands are taken. */
 enum sim_x16_mode {
@@ -161,6 +164,7 @@ struct sim_x16_chip {
 	uint8_t secid[2 * SIM_X16_SECID_WORDS];
 	uint8_t locks[SIM_X16_MAX_BLOCKS];
 	uint8_t erasing[SIM_X16_MAX_BLOCKS];
+	uint8_t half_erased[SIM_X16_ROWS]; /* it reads as erased, but its erase was torn */
 	struct sim_x16_part part;
 };
 
@@ -182,7 +186,9 @@ void sim_x16_begin(struct sim_x16_chip *chip, enum sim_x16_work work,
 /* When the operation in progress ends or is suspended; SIM_NEVER if it will not. */
 uint64_t sim_x16_stop_ps(const struct sim_x16_chip *chip);
 void sim_x16_stop(struct sim_x16_chip *chip);
-void sim_x16_tear(struct sim_x16_chip *chip, const struct sim_x16_operation *operation);
+/* `stopped_ps` is when it last worked. */
+void sim_x16_tear(struct sim_x16_chip *chip, const struct sim_x16_operation *operation,
+		  uint64_t stopped_ps);
 /* Shows busy for a moment, where the part does, and changes nothing. */
 void sim_x16_refuse(struct sim_x16_chip *chip, const struct sim_x16_cycle *cycle);
 void sim_x16_suspend(struct sim_x16_chip *chip, uint64_t at_ps);

@@ -115,7 +115,9 @@ static void begin_reset(struct sim_x16_pins *pins, uint64_t now_ps)
 				 ? chip->part.timing.writes[SIM_X16_TIME_CHIP_ERASE].maximum_ps
 				 : RESET_FROM_WRITE_PS);
 		sleep_until(pins, pins->aborted_until_ps);
-		sim_violate(chip->world, now_ps, "RST# aborted a program or erase");
+		/* The data sheets allow it (DS20005002D 4.9.3), but only a hung write needs it. */
+		if (!is_busy || sim_x16_stop_ps(chip) != SIM_NEVER)
+			sim_violate(chip->world, now_ps, "RST# aborted a program or erase");
 	}
 	sim_x16_chip_reset(chip, now_ps);
 	chip->world->counters.resets++;

@@ -232,7 +232,9 @@ static void reset(struct sim_spi_chip *chip, uint64_t now_ps)
 			chip->active.kind == SPI_ERASING || chip->active.kind == SPI_ERASING_CHIP;
 
 		recovery_ps = erasing ? timings->reset_erase_ps : timings->reset_program_ps;
-		sim_violate(chip->world, now_ps, "a reset aborted a write");
+		/* The data sheet allows it, but only a hung write needs it. */
+		if (!sim_spi_is_busy(chip) || sim_spi_cells_ready_ps(chip) != SIM_NEVER)
+			sim_violate(chip->world, now_ps, "a reset aborted a write");
 	}
 	sim_spi_command_reset(chip);
 	chip->recovered_ps = now_ps + recovery_ps;

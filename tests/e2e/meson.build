@@ -1,1 +1,4 @@
-cli_tests = ['image', 'journal', 'noise', 'rescue', 'selftest', 'sim', 'spi', 'tables', 'trace', 'traffic', 'write']
+cli_tests = [
+  'image', 'journal', 'noise', 'rescue', 'selftest', 'sim', 'spi', 'tables', 'trace',
+  'traffic', 'wiring', 'write',
+]

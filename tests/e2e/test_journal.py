@@ -198,7 +198,8 @@ class Erases(Interrupted):
             old[0x1800] = 0xfe if worn_before else 0xff
             (self.folder / "chip.sim").unlink(missing_ok=True)
             self.sim("SST39VF1601", holding=bytes(old))
-            self.run_on_chip("sim", "set", "worn=0x1800:0:0" if worn_before else "worn=off")
+            self.run_on_chip("sim", "set", "worn=0x1800:0:0" if worn_before else "worn=off",
+                             "address-readback=yes")
             new = old[:0x1100] + b"hello" + old[0x1105:0x1800] + b"\xfe" + old[0x1801:]
             torn = 0
             for at in self.interruptions(*write, last=48):

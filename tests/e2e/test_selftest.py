@@ -19,6 +19,11 @@ class Faulty(Case):
 class DeadLine(Faulty):
     def test_a_dump_through_a_dead_upper_data_line_names_it(self):
         sim = self.faulty(X16, "stuck=DQ12:1", holding=DATA)
+        result = self.json(*sim, "read", "dump.bin", fails="operation", reason="line-fault")
+        self.assertEqual(result["error"]["message"], "DQ12 is stuck high, or open")
+
+    def test_a_dump_that_looks_like_a_dead_data_line_says_so(self):
+        sim = self.faulty(X16, holding=bytes(b | at % 2 << 4 for at, b in enumerate(DATA)))
         result = self.json(*sim, "read", "dump.bin", "--offset", 1, "--length", "4K")
         self.assertIn("DQ12 is 1 in every word", " ".join(result["warnings"]))
 

@@ -14,8 +14,10 @@ class RoundTrips(Case):
         """Each one shows as a millisecond when every USB completion comes that much later."""
         seconds = []
         sim = ("--sim", "chip.sim", "-c", chip, *wiring)
+        # Otherwise the contents would have to prove the address lines, in trips of their own.
+        fitted = ["address-readback=yes"] if "shift" in wiring else []
         for delay in ("1ms", "2ms"):
-            self.json(*sim, "sim", "set", f"usb-delay={delay}")
+            self.json(*sim, "sim", "set", f"usb-delay={delay}", *fitted)
             seconds.append(self.json(*sim, *command)["bench_seconds"])
             (self.folder / "chip.sim").unlink()
         return round((seconds[1] - seconds[0]) * 1000)

@@ -103,7 +103,7 @@ static void data_is_not_taken_for_the_id_of_an_unknown_part(void **state)
 	(void)state;
 	build(&rig, "SST39VF1601C");
 	fill_random(&rig, 0, 256);
-	rig_set(&rig, "stuck", "DQ2:0");
+	rig_set(&rig, "stuck", "A8:0");
 	assert_false(rig_try_open(&rig));
 	assert_non_null(strstr(rig.error.message, "a CFI table but no ID"));
 	rig_discard(&rig);

@@ -1,2 +1,2 @@
 area_support = files('selftest_steps.c')
-c_tests = ['healthy', 'lines', 'unreliable', 'writing']
+c_tests = ['healthy', 'lines', 'opening', 'unreliable', 'writing']

@@ -121,6 +121,8 @@ static void a_short_that_spoils_only_kept_bytes_is_noticed(void **state)
 
 	uint8_t *old = memcpy(test_malloc(rig_size(&rig)), rig_array(&rig), rig_size(&rig));
 
+	/* As if the short came after the checks of opening, which would name it. */
+	rig.options.diagnose_wiring = true;
 	/* Both lines are high throughout the piece, so that it lands where it should. */
 	arm_fault(&rig, "short", LINE_A0 + 5, LINE_A0 + 9);
 	assert_false(try_write(&rig, old, 0x716c0, 0x716c0));

@@ -119,6 +119,22 @@ static void a_torn_erase_only_sets_bits_in_its_sector(void **state)
 	rig_free(rig);
 }
 
+static void an_erase_that_is_torn_late_may_read_blank_and_yet_need_repeating(void **state)
+{
+	struct x16_rig *rig = rig_new((struct sim_recipe){ .chip = "SST39VF1601" });
+	bool is_blank = false;
+
+	(void)state;
+	for (int tries = 0; tries < 20 && !is_blank; tries++) {
+		memset(rig_array(rig), 0, KIB(12));
+		rig_run(rig, "erase 800=30 +17ms power 7ff?0 1000?0");
+		is_blank = bytes_all_equal(rig_array(rig) + KIB(4), KIB(4), 0xff);
+	}
+	assert_true(is_blank);
+	rig_run(rig, "reload fff:1234 !interrupted erase 800=30 +19ms fff:1234 800:5678");
+	rig_free(rig);
+}
+
 static void a_torn_program_only_clears_its_own_bits(void **state)
 {
 	struct x16_rig *rig = rig_new((struct sim_recipe){ .chip = "SST39VF1601" });
@@ -174,6 +190,7 @@ int main(void)
 		cmocka_unit_test(writes_take_their_time),
 		cmocka_unit_test(the_factory_id_follows_the_seed_and_cannot_be_programmed),
 		cmocka_unit_test(a_torn_erase_only_sets_bits_in_its_sector),
+		cmocka_unit_test(an_erase_that_is_torn_late_may_read_blank_and_yet_need_repeating),
 		cmocka_unit_test(a_torn_program_only_clears_its_own_bits),
 		cmocka_unit_test(work_is_counted),
 		cmocka_unit_test(a_swapped_chip_is_blank_and_unlocked),
