@@ -24,7 +24,7 @@ bool nor_retry_is_wanted(struct nor_retry *retry, const struct nor_device *devic
 		return false;
 	}
 	retry->outside_in_doubt |= wrong->some_lost;
-	return nor_clock_can_lower(device);
+	return nor_clock_can_lower(device) && nor_stop_wanted(device->context) == NOR_KEEP_GOING;
 }
 
 bool nor_retry_begin(struct nor_retry *retry, struct nor_device *device,

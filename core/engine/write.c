@@ -398,10 +398,11 @@ static bool write_through_noise(struct write_job *job, struct nor_error *error)
 		done = nor_retry_begin(&job->retry, device, wrong, error) &&
 		       scan_again(job, error) && write_image(job, error);
 	}
-	if (done && first.step_count) {
+	/* If the scan for a later plan fails, no step of the first is known to be right. */
+	if (first.step_count && (done || !job->plan.steps)) {
 		nor_plan_free(&job->plan);
 		job->plan = first;
-		job->run.steps_done = job->options->dry_run ? 0 : first.step_count;
+		job->run.steps_done = done && !job->options->dry_run ? first.step_count : 0;
 		job->result->bytes_kept = bytes_kept;
 	} else {
 		nor_plan_free(&first);

@@ -61,6 +61,12 @@ class Reading(Noisy):
         self.assertEqual(twice - once, SIZE)
         self.json(*sim, "read", "out.bin", "--verify", "--no-verify", fails="usage")
 
+    def test_a_job_file_reads_in_the_same_ways(self):
+        sim = self.noisy()
+        self.json(*sim, "run", self.file("job", b"read once.bin --no-verify\nread twice.bin\n"))
+        self.assertNotEqual(self.contents("once.bin"), DATA)
+        self.assertSameBytes(self.contents("twice.bin"), DATA)
+
     def test_a_right_chip_is_not_blamed(self):
         for holding, words in ((DATA, ["verify", self.file("image", DATA)]),
                                (b"\xff" * SIZE, ["blank-check"])):
