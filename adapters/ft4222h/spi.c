@@ -122,16 +122,17 @@ static bool is_write_enable(const struct spi_op *op)
 
 /*
  * A frame in one packet is lost whole or not at all. A read is then harmless, and so is a write
- * that has lost only its Write Enable. What is left of a longer frame would join up with the bytes
- * that follow, so none are queued behind it.
+ * that has lost only its Write Enable, or an opcode with no address or data to be misread. What is
+ * left of a longer frame would join up with the bytes that follow, so none are queued behind it.
  */
 static void guard_against_gaps(struct ft4222h *chip, const struct spi_op *op, size_t sent_bytes)
 {
 	struct usb_stream *stream = &chip->stream;
 	bool last_was_long = !stream->tolerates_gaps;
 	bool enables = is_write_enable(op);
+	bool is_lone_opcode = op->command.lanes && !op->address.length && !op->out.length;
 	bool is_harmless = op->in.length > 0 || op->tolerates_gaps ||
-			   (chip->last_was_write_enable && !enables);
+			   ((chip->last_was_write_enable || is_lone_opcode) && !enables);
 
 	if (last_was_long || !is_harmless)
 		usb_stream_await_arrival(stream);
