@@ -81,7 +81,8 @@ static bool open_at(struct nor_device *device, const struct nor_device_options *
 	if (!nor_clock_set(device, slow_hz, error) || !device->protocol->attach(device, error))
 		return false;
 	/* The journal needs the factory ID before a mode bit is set. */
-	if (prove_by_commands(device, options, error) && accept_part(device, options, error) && read_factory_id(device, error) &&
+	if (prove_by_commands(device, options, error) && accept_part(device, options, error) &&
+	    read_factory_id(device, error) &&
 	    device->protocol->select_io(device, options->io, error) &&
 	    nor_clock_settle(device, options, error))
 		return true;

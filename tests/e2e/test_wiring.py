@@ -89,12 +89,13 @@ class Busy(Case):
         self.assertEqual(result["bench"]["resets"], 1)
 
     def test_a_half_loaded_buffer_is_recovered_on_noisy_wires(self):
-        for seed in range(1, 5):
+        # The self-test opens the chip at the usual clock, whatever its check of the board saw.
+        for seed, command in enumerate(("probe", "selftest") * 2, 1):
             sim = self.sim("SST38VF6403B", "-b", "mcp23s17", name=f"{seed}.sim",
                            traits=(f"seed={seed}",))
             self.json(*sim, "raw", "555=aa", "2aa=55", "2000=25", "2000=f", "2000=1234")
             self.json(*sim, "sim", "set", "bit-errors-above=1M")
-            self.assertEqual(self.json(*sim, "probe")["bench"]["programs"], 0)
+            self.assertEqual(self.json(*sim, command)["bench"]["programs"], 0)
 
 
 if __name__ == "__main__":
