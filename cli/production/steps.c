@@ -173,6 +173,7 @@ bool cli_steps_run(struct nor_station *base, size_t index, struct nor_device *de
 	bool done = run_call(call, record, error);
 
 	cli_set(report, "ok", json_boolean(done));
+	cli_report_unproved(report, device);
 	report->result = of_station;
 	cli_progress_clear(&report->progress);
 	return done;

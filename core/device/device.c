@@ -171,11 +171,18 @@ bool nor_device_open(struct nor_device *device, const struct nor_context *contex
 bool nor_device_check(struct nor_device *device, struct nor_error *error)
 {
 	struct nor_id id = { 0 };
+	struct nor_id again = { 0 };
 
 	if (!device->protocol->read_id(device, &id, error))
 		return false;
 	if (nor_id_equal(&id, &device->chip.id))
 		return true;
+	if (!device->protocol->read_id(device, &again, error))
+		return false;
+	if (nor_id_equal(&again, &device->chip.id))
+		return nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
+				   "reads are unreliable: the chip's ID read %s once",
+				   nor_id_format(device->chip.bus, &id).text);
 	return nor_fail_as(
 		error, NOR_REASON_CHIP_LOST,
 		"check the clip or socket and the chip's supply, then repeat the command",

@@ -10,18 +10,34 @@
 #include "base/number.h"
 #include "core/device/clock.h"
 
-struct job {
+/* An adapter splits a read into frames of more than twice this. */
+#define BLANK_RUN_BYTES KIB(16)
+
+struct confirmation {
 	struct nor_device *device;
 	const struct nor_reading *reading;
 	const uint8_t *expected_bytes; /* one span after the other, in place of the images */
 	struct nor_batch batch;
 };
 
-static bool is_expected(const struct job *job, const struct nor_spans *block, uint64_t position)
+static bool has_blank_run(struct nor_span span)
+{
+	for (uint32_t at = 0; at + BLANK_RUN_BYTES <= span.length; at += BLANK_RUN_BYTES)
+		if (bytes_all_equal(span.data + at, BLANK_RUN_BYTES, 0xff))
+			return true;
+	/* The last frame may be of any length. */
+	return span.length && span.data[span.length - 1] == 0xff;
+}
+
+static bool is_expected(const struct confirmation *job, const struct nor_spans *block,
+			uint64_t position)
 {
 	const struct nor_image *const *images = job->reading->expected;
 	struct nor_difference difference = { 0 };
 
+	for (size_t i = 0; job->reading->doubts_blank && i < block->count; i++)
+		if (has_blank_run(block->items[i]))
+			return false;
 	for (size_t i = 0; job->expected_bytes && i < block->count; i++) {
 		nor_difference_add(&difference, block->items[i], job->expected_bytes + position);
 		position += block->items[i].length;
@@ -66,7 +82,8 @@ static bool fail_unstable(struct nor_device *device, const struct nor_difference
 	return nor_difference_append(unstable, device->context, error);
 }
 
-static bool read_blocks(struct job *job, const struct nor_spans *spans, struct nor_error *error)
+static bool read_blocks(struct confirmation *job, const struct nor_spans *spans,
+			struct nor_error *error)
 {
 	struct nor_device *device = job->device;
 	const struct nor_reading *reading = job->reading;
@@ -110,7 +127,7 @@ static bool read_blocks(struct job *job, const struct nor_spans *spans, struct n
 bool nor_confirm_read(struct nor_device *device, const struct nor_spans *spans,
 		      const struct nor_reading *reading, struct nor_error *error)
 {
-	struct job job = { .device = device, .reading = reading };
+	struct confirmation job = { .device = device, .reading = reading };
 
 	return read_blocks(&job, spans, error);
 }
@@ -119,7 +136,9 @@ bool nor_confirm_bytes(struct nor_device *device, const struct nor_spans *spans,
 		       const uint8_t *expected, struct nor_error *error)
 {
 	const struct nor_reading quietly = { 0 };
-	struct job job = { .device = device, .reading = &quietly, .expected_bytes = expected };
+	struct confirmation job = { .device = device,
+				    .reading = &quietly,
+				    .expected_bytes = expected };
 
 	return read_blocks(&job, spans, error);
 }

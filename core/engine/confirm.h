@@ -13,6 +13,8 @@ struct nor_reading {
 	enum nor_stop stop_at; /* with an activity: fails as `interrupted` at this wish */
 	/* Bytes that these give, and that read so, need no second reading. The rest are NULL. */
 	const struct nor_image *expected[3];
+	/* Not so a long run of FF, which is also what a garbled read command gives. */
+	bool doubts_blank;
 	/* If not NULL, a failing read goes on to the end, and lists here all that differed. */
 	struct nor_difference *unstable;
 };

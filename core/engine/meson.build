@@ -12,4 +12,6 @@ core_sources += files(
   'spans.c',
   'steps.c',
   'write.c',
+  'write_plan.c',
+  'write_verify.c',
 )

@@ -137,6 +137,7 @@ bool nor_verify(struct nor_device *device, const struct nor_image *image,
 		.activity = "verifying",
 		.stop_at = NOR_STOP_AFTER_UNIT,
 		.expected = { image },
+		.doubts_blank = true,
 	};
 	struct nor_spans actual = { 0 };
 	size_t used = 0;

@@ -14,8 +14,8 @@ static bool read_looks(struct nor_device *device, const struct nor_spans *looks,
 					 : nor_spans_read(device, looks, twice.activity, error);
 }
 
-bool nor_scan(struct nor_device *device, struct nor_plan *plan, uint8_t *contents,
-	      struct nor_error *error)
+static bool read_until_decided(struct nor_device *device, struct nor_plan *plan, uint8_t *contents,
+			       struct nor_error *error)
 {
 	for (;;) {
 		struct nor_spans looks = { 0 };
@@ -35,6 +35,21 @@ bool nor_scan(struct nor_device *device, struct nor_plan *plan, uint8_t *content
 		for (size_t i = 0; i < plan->sector_count; i++)
 			nor_plan_examine(plan, &plan->sectors[i], contents);
 	}
+}
+
+/* A read whose opcode or address is garbled tends to give FF, so a match with FF is read again. */
+bool nor_scan(struct nor_device *device, struct nor_plan *plan, uint8_t *contents,
+	      struct nor_error *error)
+{
+	if (!read_until_decided(device, plan, contents, error))
+		return false;
+	for (size_t i = 0; i < plan->sector_count && !device->clock_was_lowered; i++) {
+		struct nor_sector *sector = &plan->sectors[i];
+
+		if (sector->need == NOR_NEED_NOTHING && !sector->data_bytes)
+			sector->examined = 0;
+	}
+	return read_until_decided(device, plan, contents, error);
 }
 
 bool nor_scan_kept(struct nor_device *device, const struct nor_plan *plan, uint8_t *contents,

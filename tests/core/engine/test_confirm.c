@@ -1,6 +1,7 @@
 /* One misreading, wherever in a job it falls, is never blamed on the chip; erases go slowly. */
 #include <string.h>
 
+#include "core/engine/read.h"
 #include "core/engine/write.h"
 #include "tests/support/rig.h"
 
@@ -82,10 +83,58 @@ static void a_write_outlasts_any_one_misreading(void **state)
 	assert_true(nth_read > 8);
 }
 
+/* As when the opcode is garbled: nothing drives the data line. */
+static bool read_nothing_once(struct nor_device *device, const struct nor_span *spans, size_t count,
+			      struct nor_error *error)
+{
+	bool read = real_driver->read(device, spans, count, error);
+
+	if (reads_until_fault && !--reads_until_fault)
+		for (size_t i = 0; i < count; i++)
+			memset(spans[i].data, 0xff, spans[i].length);
+	return read;
+}
+
+static void a_lost_read_does_not_pass_for_blank(void **state)
+{
+	struct nor_write_result result = { 0 };
+	struct nor_difference difference = { 0 };
+	struct nor_image blank = { 0 };
+	struct rig rig;
+
+	(void)state;
+	rig_build(&rig, (struct sim_recipe){ .chip = "SST26VF020A" });
+	rig_array(&rig)[KIB(8)] = 0;
+	assert_true(nor_image_fill(&blank, KIB(8), KIB(4), 0xff, &rig.error));
+	for (int erases = 0; erases < 2; erases++) {
+		rig_open(&rig);
+
+		struct nor_driver spy = *rig.device.driver;
+
+		real_driver = rig.device.driver;
+		spy.read = read_nothing_once;
+		rig.device.driver = &spy;
+		reads_until_fault = 1;
+		if (erases)
+			assert_ok(nor_write(&rig.device, &blank, &(struct nor_write_options){ 0 },
+					    &result, &rig.error),
+				  &rig.error);
+		else
+			assert_false(nor_verify(&rig.device, &blank, &difference, &rig.error));
+		rig_close(&rig);
+	}
+	assert_int_equal(difference.count, 1);
+	assert_int_equal(rig_array(&rig)[KIB(8)], 0xff);
+	nor_write_result_free(&result);
+	nor_image_free(&blank);
+	rig_finish(&rig);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_write_outlasts_any_one_misreading),
+		cmocka_unit_test(a_lost_read_does_not_pass_for_blank),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
