@@ -84,6 +84,11 @@ static bool open_bridge(struct adapter *adapter, struct usb_host *host,
 			"the %s has too few pins for the %s board, which needs an ft232h "
 			"or an ft2232h",
 			type->name, adapter->board_type->name);
+	if (adapter->board_type->needs_16_pins && adapter_pins_first_key(&choice->pins))
+		return nor_fail_for(error, NOR_REASON_BAD_CHOICE,
+				    "the %s board has its own use for the pins, and takes no %s=",
+				    adapter->board_type->name,
+				    adapter_pins_first_key(&choice->pins));
 	if (choice->chip_select > 0 && request.interface >= adapter->listing.usb.interface_count)
 		return nor_fail_for(error, NOR_REASON_BAD_CHOICE,
 				    "this %s is strapped to a chip mode that has no cs=%u",
@@ -101,6 +106,7 @@ static bool open_bridge(struct adapter *adapter, struct usb_host *host,
 	if (!adapter->port)
 		return false;
 	request.port = adapter->port;
+	request.pins = choice->pins;
 	adapter->bridge = type->open(&request, error);
 	return adapter->bridge != NULL;
 }

@@ -5,6 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "adapters/pins.h"
 #include "adapters/spi_bus.h"
 #include "adapters/usb/port.h"
 #include "adapters/x16_bus.h"
@@ -28,11 +29,19 @@ struct adapter_choice {
 	char channel; /* 'A' or 'B'; 0: the type's usual one */
 	uint8_t chip_select;
 	uint16_t vio_mv; /* what the user says the chip's lines carry; 0: not said */
+
+	/* The name of a kind of board that has one of several types on it, as "ice40"; or NULL. */
+	const char *preset;
+	/* What the adapter's EEPROM gives in place of FTDI's own IDs; 0: not said. */
+	uint16_t vendor_id;
+	uint16_t product_id;
+	struct adapter_pins pins;
 };
 
-/* TYPE[:KEY=VALUE,...] with the keys serial, port, channel, cs and vio. */
+/* TYPE[:KEY=VALUE,...], as docs/wiring.md describes it. */
 bool adapter_choice_parse(const char *text, struct adapter_choice *choice, struct nor_error *error);
-/* The keys that it knows; NULL past the last. */
+/* The types and presets that it knows, and the keys; NULL past the last. */
+const char *adapter_choice_name_at(size_t index);
 const char *adapter_choice_key_at(size_t index);
 
 struct adapter_listing {
@@ -40,9 +49,14 @@ struct adapter_listing {
 	struct usb_device_info usb;
 };
 
-/* Every adapter that we can drive, in port order, without disturbing any. */
-bool adapter_list(struct usb_host *host, struct adapter_listing listings[USB_MAX_DEVICES],
-		  size_t *count, struct nor_error *error);
+/*
+ * Every adapter that we can drive, in port order, without disturbing any. The choice only adds
+ * those with its vid and pid.
+ */
+bool adapter_list(struct usb_host *host, const struct adapter_choice *choice,
+		  struct adapter_listing listings[USB_MAX_DEVICES], size_t *count,
+		  struct nor_error *error);
+bool adapter_fits(const struct adapter_listing *listing, const struct adapter_choice *choice);
 /* The adapter that a choice means. Fails unless exactly one fits. */
 bool adapter_select(struct usb_host *host, const struct adapter_choice *choice,
 		    struct adapter_listing *selected, struct nor_error *error);

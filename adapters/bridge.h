@@ -8,6 +8,7 @@
 struct bridge_request {
 	struct usb_port *port; /* stays the caller's, and outlives the bridge */
 	const struct adapter_type *type;
+	struct adapter_pins pins;
 	uint8_t interface;
 };
 

@@ -6,6 +6,7 @@
 
 #include "adapters/adapter.h"
 #include "adapters/types.h"
+#include "base/number.h"
 
 #define MAX_CHOICE_LENGTH 511
 #define LOWEST_VIO_MV 1000
@@ -51,8 +52,62 @@ static const char *parse_channel(const char *value, struct adapter_choice *choic
 
 static const char *parse_chip_select(const char *value, struct adapter_choice *choice)
 {
-	choice->chip_select = (uint8_t)(value[0] - '0');
-	return value[1] == '\0' && strchr("0123", value[0]) ? NULL : "0, 1, 2 or 3";
+	if (value[1] == '\0' && strchr("0123", value[0])) {
+		choice->chip_select = (uint8_t)(value[0] - '0');
+		choice->pins.named[ADAPTER_PIN_SELECT] = 0;
+		return NULL;
+	}
+	if (adapter_pins_parse(&choice->pins, ADAPTER_PIN_SELECT, value))
+		return "one pin from AD3 to AD7 or AC0 to AC7, or on an ft4222h 0, 1, 2 or 3";
+	return NULL;
+}
+
+static const char *parse_reset(const char *value, struct adapter_choice *choice)
+{
+	return adapter_pins_parse(&choice->pins, ADAPTER_PIN_RESET, value);
+}
+
+static const char *parse_low(const char *value, struct adapter_choice *choice)
+{
+	return adapter_pins_parse(&choice->pins, ADAPTER_PIN_LOW, value);
+}
+
+static const char *parse_high(const char *value, struct adapter_choice *choice)
+{
+	return adapter_pins_parse(&choice->pins, ADAPTER_PIN_HIGH, value);
+}
+
+static const char *parse_release(const char *value, struct adapter_choice *choice)
+{
+	static const char *const words[] = { "no", "yes", "false", "true", "off", "on", "0", "1" };
+
+	for (size_t i = 0; i < ARRAY_LEN(words); i++) {
+		if (strcasecmp(value, words[i]) == 0) {
+			choice->pins.release = i % 2 == 1;
+			return NULL;
+		}
+	}
+	return "yes or no";
+}
+
+static const char *parse_usb_id(const char *value, uint16_t *id)
+{
+	uint64_t number;
+
+	if (number_parse_hex(value, &number) || number == 0 || number > UINT16_MAX)
+		return "four hexadecimal digits as lsusb shows them, such as 0403";
+	*id = (uint16_t)number;
+	return NULL;
+}
+
+static const char *parse_vendor_id(const char *value, struct adapter_choice *choice)
+{
+	return parse_usb_id(value, &choice->vendor_id);
+}
+
+static const char *parse_product_id(const char *value, struct adapter_choice *choice)
+{
+	return parse_usb_id(value, &choice->product_id);
 }
 
 /* 1.8, 1.8V, 1V8, 1800mV, or 1800 alone. */
@@ -82,9 +137,22 @@ static const struct {
 	const char *name;
 	const char *(*parse)(const char *value, struct adapter_choice *choice);
 } keys[] = {
-	{ "serial", parse_serial },  { "port", parse_port }, { "channel", parse_channel },
-	{ "cs", parse_chip_select }, { "vio", parse_vio },
+	{ "serial", parse_serial },  { "port", parse_port },	  { "channel", parse_channel },
+	{ "cs", parse_chip_select }, { "vio", parse_vio },	  { "reset", parse_reset },
+	{ "low", parse_low },	     { "high", parse_high },	  { "release", parse_release },
+	{ "vid", parse_vendor_id },  { "pid", parse_product_id },
 };
+
+const char *adapter_choice_name_at(size_t index)
+{
+	size_t types = 0;
+
+	while (adapter_type_at(types))
+		types++;
+	if (index < types)
+		return adapter_type_at(index)->name;
+	return adapter_preset_at(index - types) ? adapter_preset_at(index - types)->name : NULL;
+}
 
 const char *adapter_choice_key_at(size_t index)
 {
@@ -125,15 +193,21 @@ static bool parse_setting(char *setting, unsigned *given, struct adapter_choice 
 static bool parse_type(const char *name, struct adapter_choice *choice, struct nor_error *error)
 {
 	const struct adapter_type *type = adapter_type_named(name);
+	const struct adapter_preset *preset = adapter_preset_named(name);
 
 	if (type) {
 		choice->type = type->name;
 		return true;
 	}
+	if (preset) {
+		choice->preset = preset->name;
+		choice->pins = preset->pins;
+		return true;
+	}
 	nor_fail_for(error, NOR_REASON_BAD_CHOICE, "unknown adapter type '%s'; the types are",
 		     name);
-	for (size_t i = 0; (type = adapter_type_at(i)); i++)
-		nor_error_append(error, "%s %s", i ? "," : "", type->name);
+	for (size_t i = 0; adapter_choice_name_at(i); i++)
+		nor_error_append(error, "%s %s", i ? "," : "", adapter_choice_name_at(i));
 	return false;
 }
 
@@ -163,6 +237,8 @@ bool adapter_choice_parse(const char *text, struct adapter_choice *choice, struc
 		if (*setting && !parse_setting(setting, &given, choice, error))
 			return false;
 	}
+	if (!adapter_pins_check(&choice->pins, error))
+		return false;
 	return !choice->type ||
 	       adapter_type_allows(adapter_type_named(choice->type), choice, error);
 }

@@ -12,21 +12,35 @@ static int compare_ports(const void *left, const void *right)
 			  ((const struct adapter_listing *)right)->usb.port);
 }
 
-bool adapter_list(struct usb_host *host, struct adapter_listing listings[USB_MAX_DEVICES],
-		  size_t *count, struct nor_error *error)
+static bool add_vendor(struct usb_host *host, uint16_t vendor_id,
+		       const struct adapter_choice *choice,
+		       struct adapter_listing listings[USB_MAX_DEVICES], size_t *count,
+		       struct nor_error *error)
 {
 	struct usb_device_info devices[USB_MAX_DEVICES];
 	size_t device_count = 0;
 
-	*count = 0;
-	if (!host->ops->list(host, FTDI_VENDOR_ID, devices, &device_count, error))
+	if (!host->ops->list(host, vendor_id, devices, &device_count, error))
 		return false;
-	for (size_t i = 0; i < device_count; i++) {
-		const struct adapter_type *type = adapter_type_of(&devices[i]);
+	for (size_t i = 0; i < device_count && *count < USB_MAX_DEVICES; i++) {
+		const struct adapter_type *type = adapter_type_of(&devices[i], choice);
 
 		if (type)
 			listings[(*count)++] = (struct adapter_listing){ type->name, devices[i] };
 	}
+	return true;
+}
+
+bool adapter_list(struct usb_host *host, const struct adapter_choice *choice,
+		  struct adapter_listing listings[USB_MAX_DEVICES], size_t *count,
+		  struct nor_error *error)
+{
+	*count = 0;
+	if (choice->vendor_id && choice->vendor_id != FTDI_VENDOR_ID &&
+	    !add_vendor(host, choice->vendor_id, choice, listings, count, error))
+		return false;
+	if (!add_vendor(host, FTDI_VENDOR_ID, choice, listings, count, error))
+		return false;
 	qsort(listings, *count, sizeof(*listings), compare_ports);
 	return true;
 }
@@ -36,10 +50,29 @@ static bool is_at_port(const struct adapter_listing *listing, const struct adapt
 	return !choice->port[0] || strcmp(choice->port, listing->usb.port) == 0;
 }
 
-static bool fits(const struct adapter_listing *listing, const struct adapter_choice *choice)
+static bool is_of_type(const struct adapter_listing *listing, const struct adapter_choice *choice)
 {
-	return is_at_port(listing, choice) &&
-	       (!choice->type || strcmp(choice->type, listing->type) == 0) &&
+	if (!choice->preset)
+		return !choice->type || strcmp(choice->type, listing->type) == 0;
+
+	const struct adapter_preset *preset = adapter_preset_named(choice->preset);
+
+	for (size_t i = 0; i < ARRAY_LEN(preset->types); i++)
+		if (strcmp(preset->types[i], listing->type) == 0)
+			return true;
+	return false;
+}
+
+static bool has_ids(const char *type, const struct adapter_listing *listing,
+		    const struct adapter_choice *choice)
+{
+	return adapter_type_has_ids(adapter_type_named(type), &listing->usb, choice);
+}
+
+bool adapter_fits(const struct adapter_listing *listing, const struct adapter_choice *choice)
+{
+	return is_at_port(listing, choice) && is_of_type(listing, choice) &&
+	       has_ids(listing->type, listing, choice) &&
 	       (!choice->serial[0] || strcasecmp(choice->serial, listing->usb.serial) == 0);
 }
 
@@ -47,8 +80,8 @@ static bool fits(const struct adapter_listing *listing, const struct adapter_cho
 static bool might_fit(const struct adapter_listing *listing, const struct adapter_choice *choice)
 {
 	return !listing->usb.accessible && is_at_port(listing, choice) &&
-	       (!choice->type ||
-		adapter_type_has_ids(adapter_type_named(choice->type), &listing->usb));
+	       (!choice->preset || is_of_type(listing, choice)) &&
+	       has_ids(choice->type ? choice->type : listing->type, listing, choice);
 }
 
 /* In the form that -a takes. */
@@ -67,8 +100,14 @@ static bool fail_absent(const struct adapter_listing *listings, size_t count,
 		if (might_fit(&listings[i], choice))
 			return usb_fail_denied(&listings[i].usb, error);
 
-	nor_fail_for(error, NOR_REASON_NO_ADAPTER, "no %s",
-		     choice->type ? choice->type : "adapter");
+	const char *name = choice->preset ? choice->preset : choice->type;
+
+	nor_fail_for(error, NOR_REASON_NO_ADAPTER, "no %s", name ? name : "adapter");
+	if (choice->vendor_id)
+		nor_error_append(error, " with vid=%04x", choice->vendor_id);
+	if (choice->product_id)
+		nor_error_append(error, "%spid=%04x", choice->vendor_id ? "," : " with ",
+				 choice->product_id);
 	if (choice->serial[0])
 		nor_error_append(error, " with serial number %s", choice->serial);
 	nor_error_append(error, " is plugged in");
@@ -88,10 +127,10 @@ bool adapter_select(struct usb_host *host, const struct adapter_choice *choice,
 	size_t count;
 	size_t fitting = 0;
 
-	if (!adapter_list(host, listings, &count, error))
+	if (!adapter_list(host, choice, listings, &count, error))
 		return false;
 	for (size_t i = 0; i < count; i++)
-		if (fits(&listings[i], choice))
+		if (adapter_fits(&listings[i], choice))
 			listings[fitting++] = listings[i];
 	if (fitting == 0)
 		return fail_absent(listings, count, choice, error);

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "adapters/types.h"
+#include "adapters/adapter.h"
 #include "base/number.h"
 #include "cli/command.h"
 
@@ -85,13 +85,13 @@ static void offer_parts(const struct typed_line *line)
 static void offer_adapters(const struct typed_line *line)
 {
 	size_t settled = strlen(line->typed);
-	const struct adapter_type *type;
+	const char *name;
 	const char *key;
 
 	while (settled && !strchr(":,", line->typed[settled - 1]))
 		settled--;
-	for (size_t i = 0; !settled && (type = adapter_type_at(i)); i++)
-		offer(line, type->name, "");
+	for (size_t i = 0; !settled && (name = adapter_choice_name_at(i)); i++)
+		offer(line, name, "");
 	for (size_t i = 0; settled && (key = adapter_choice_key_at(i)); i++) {
 		char word[MAX_CANDIDATE];
 

@@ -5,7 +5,7 @@ const struct cli_option_spec cli_option_specs[CLI_OPTION_COUNT] = {
 			  .letter = 'a',
 			  .kind = CLI_TEXT,
 			  .value_name = "TYPE[:KEY=VALUE,...]",
-			  .help = "the adapter; keys: serial, port, channel, cs, vio",
+			  .help = "the adapter; keys: serial, port, cs, vio, reset, ...",
 			  .repeats = true },
 	[CLI_BOARD] = { .name = "board",
 			.letter = 'b',

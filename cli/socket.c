@@ -1,21 +1,44 @@
 #include "cli/socket.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <sys/random.h>
 #include <sys/stat.h>
 
+#include "adapters/types.h"
 #include "adapters/usb/system.h"
 #include "base/number.h"
 #include "cli/describe.h"
 #include "core/device/clock.h"
 #include "core/journal/restore.h"
 
-/* So that the -a which built a simulator also finds its adapter. */
+static bool match_usb_id(struct sim *sim, const char *key, uint16_t id, struct nor_error *error)
+{
+	char text[sizeof("ffff")];
+
+	snprintf(text, sizeof(text), "%04x", id);
+	return !id || sim_set(sim, key, text, error);
+}
+
+static bool match_pins(struct sim *sim, const struct adapter_pins *pins, struct nor_error *error)
+{
+	for (enum adapter_pin_job job = 0; job < ADAPTER_PIN_JOB_COUNT; job++)
+		if (pins->named[job] && !sim_set(sim, adapter_pin_job_key(job),
+						 adapter_pins_format(pins->named[job]).text, error))
+			return false;
+	return !pins->release || sim_set(sim, "release", "yes", error);
+}
+
+/* So that the -a which built a simulator also finds its adapter, and reaches its chip. */
 static bool match_choice(struct sim *sim, const struct adapter_choice *choice,
 			 struct nor_error *error)
 {
 	const char chip_select[] = { (char)('0' + choice->chip_select), '\0' };
 
+	if (!match_usb_id(sim, "vid", choice->vendor_id, error) ||
+	    !match_usb_id(sim, "pid", choice->product_id, error) ||
+	    !match_pins(sim, &choice->pins, error))
+		return false;
 	return (!choice->serial[0] || sim_set(sim, "serial", choice->serial, error)) &&
 	       (!choice->port[0] || sim_set(sim, "port", choice->port, error)) &&
 	       (!choice->chip_select ||
@@ -28,7 +51,8 @@ bool cli_socket_build_sim(struct cli_socket *socket, struct sim_recipe recipe, b
 	const struct cli_socket_plan *plan = &socket->plan;
 
 	recipe.chip = plan->chip_name;
-	recipe.adapter = plan->choice.type;
+	recipe.adapter = plan->choice.preset ? adapter_preset_named(plan->choice.preset)->types[0]
+					     : plan->choice.type;
 	recipe.board = plan->board_named ? adapter_board_name(plan->board) : NULL;
 	if (dry_run) {
 		socket->sim = sim_new(&recipe, error);

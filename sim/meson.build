@@ -46,6 +46,7 @@ sim_sources = files(
   'usb/port.c',
   'usb/submissions.c',
   'usb/timeline.c',
+  'usb/wiring.c',
 )
 
 sim_needs = [base, jansson, zlib]

@@ -25,11 +25,13 @@ struct sim_key {
 	const char *(*parse)(struct sim_draft *draft, const char *text);
 	/* May leave `text` empty to mean "off". */
 	void (*format)(const struct sim_draft *draft, char *text);
-	size_t which; /* a choice's offset, a sim_line_setting or a sim_one_shot */
+	size_t which; /* a choice's offset, or a value of the key's own enum */
 	const char *choices[5];
 	bool is_fault;
 	bool ft4222h_only;
 	bool shift_only;
+	bool mpsse_only;
+	bool not_on_shift;
 };
 
 static bool is_off(const char *text)
@@ -221,6 +223,33 @@ static void format_port(const struct sim_draft *draft, char *text)
 	snprintf(text, SIM_VALUE_SIZE, "%s", draft->settings.port);
 }
 
+static const char *parse_usb_id(struct sim_draft *draft, const char *text)
+{
+	uint64_t id = sim_default_settings(draft->sim).usb_ids[draft->key->which];
+
+	if (!is_off(text) && (number_parse_hex(text, &id) || id == 0 || id > UINT16_MAX))
+		return "it should be four hexadecimal digits";
+	draft->settings.usb_ids[draft->key->which] = (uint16_t)id;
+	return NULL;
+}
+
+static void format_usb_id(const struct sim_draft *draft, char *text)
+{
+	snprintf(text, SIM_VALUE_SIZE, "%04x", draft->settings.usb_ids[draft->key->which]);
+}
+
+static const char *parse_wire(struct sim_draft *draft, const char *text)
+{
+	return sim_wiring_parse(&draft->settings.wiring, (enum sim_wire)draft->key->which,
+				sim_adapter_spare_pins(draft->sim->model), text);
+}
+
+static void format_wire(const struct sim_draft *draft, char *text)
+{
+	sim_wiring_format(&draft->settings.wiring, (enum sim_wire)draft->key->which, text,
+			  SIM_VALUE_SIZE);
+}
+
 static const char *parse_countdown(struct sim_draft *draft, const char *text)
 {
 	struct sim_countdown *countdown = &draft->settings.countdowns[draft->key->which];
@@ -252,6 +281,8 @@ static void format_operator(const struct sim_draft *draft, char *text)
 #define TYPE(type) .parse = parse_##type, .format = format_##type
 #define CHOICE(member, ...)                                                                        \
 	TYPE(choice), .which = offsetof(struct sim_settings, member), .choices = { __VA_ARGS__ }
+#define USB_ID(index) TYPE(usb_id), .which = (index), .mpsse_only = true
+#define WIRE(index) TYPE(wire), .which = (index), .mpsse_only = true, .not_on_shift = true
 #define FAULT(type, index) TYPE(type), .which = (index), .is_fault = true
 
 static const struct sim_key keys[] = {
@@ -261,6 +292,14 @@ static const struct sim_key keys[] = {
 	  CHOICE(conditions.wp_grounded, "free", "low") },
 	{ "serial", "the adapter's USB serial number", TYPE(serial) },
 	{ "port", "where the adapter is plugged in, such as 1-2", TYPE(port) },
+	{ "vid", "the adapter's USB vendor ID", USB_ID(SIM_VENDOR_ID) },
+	{ "pid", "the adapter's USB product ID", USB_ID(SIM_PRODUCT_ID) },
+	{ "cs", "the pin that the chip select is on", WIRE(SIM_WIRE_SELECT) },
+	{ "reset", "PIN: a processor is on the bus unless this is low", WIRE(SIM_WIRE_RESET) },
+	{ "low", "PIN+PIN: a buffer is off unless these are low", WIRE(SIM_WIRE_ENABLE_LOW) },
+	{ "high", "PIN+PIN: a buffer is off unless these are high", WIRE(SIM_WIRE_ENABLE_HIGH) },
+	{ "release", "whether every pin must float after a run: no or yes",
+	  CHOICE(wiring.must_release, "no", "yes"), .mpsse_only = true, .not_on_shift = true },
 	{ "mode", "the FT4222H's chip mode: 0 to 3", CHOICE(chip_mode, "0", "1", "2", "3"),
 	  .ft4222h_only = true },
 	{ "cs", "the chip select that the chip is on: 0 to 3",
@@ -308,8 +347,12 @@ static const struct sim_key keys[] = {
 
 static bool has_key(const struct sim *sim, const struct sim_key *key)
 {
-	if (key->shift_only)
-		return strcmp(sim->recipe.board, "shift") == 0;
+	bool on_shift = strcmp(sim->recipe.board, "shift") == 0;
+
+	if (on_shift ? key->not_on_shift : key->shift_only)
+		return false;
+	if (key->mpsse_only)
+		return sim->model->ops == &sim_mpsse_ops;
 	return !key->ft4222h_only || sim->model->ops == &sim_ft4222h_ops;
 }
 
@@ -329,7 +372,10 @@ static const char *parse(struct sim_draft *draft, const struct sim_key *key, con
 
 struct sim_settings sim_default_settings(const struct sim *sim)
 {
-	struct sim_settings settings = { .port = "1-1" };
+	struct sim_settings settings = {
+		.port = "1-1",
+		.usb_ids = { SIM_FTDI_VENDOR_ID, sim->model->product_id },
+	};
 
 	if (sim->model->serial)
 		snprintf(settings.serial, sizeof(settings.serial), "%s", sim->model->serial);
@@ -367,8 +413,9 @@ static bool assign(struct sim_draft *draft, const char *name, const char *value,
 				    key->name, value, problem);
 	}
 	return nor_fail_for(error, NOR_REASON_SIM_SETTING,
-			    "a simulator with an %s has no setting '%.40s'; it has %s, faults",
-			    draft->sim->model->name, name, choices);
+			    "a simulator with an %s and the %s board has no setting '%.40s'; "
+			    "it has %s, faults",
+			    draft->sim->model->name, draft->sim->recipe.board, name, choices);
 }
 
 static void commit(const struct sim_draft *draft)

@@ -1,6 +1,7 @@
 /* Everything that sim_set can change, as a plain value. */
 #pragma once
 
+#include "sim/usb/wiring.h"
 #include "sim/world.h"
 
 enum sim_access {
@@ -33,6 +34,12 @@ enum sim_direction {
 	SIM_TOWARD_BOTH,
 };
 
+enum sim_usb_id {
+	SIM_VENDOR_ID,
+	SIM_PRODUCT_ID,
+	SIM_USB_ID_COUNT,
+};
+
 struct sim_settings {
 	struct sim_conditions conditions;
 	/* There are bit errors if either of these two is set. */
@@ -42,6 +49,8 @@ struct sim_settings {
 	uint64_t usb_delay_ns;
 	char serial[64];
 	char port[32];
+	uint16_t usb_ids[SIM_USB_ID_COUNT];
+	struct sim_wiring wiring;
 	uint8_t access;
 	uint8_t chip_mode;
 	uint8_t chip_select;

@@ -107,6 +107,20 @@ bool mpsse_stop(struct mpsse *mpsse, struct nor_error *error)
 	return apply(port, stop_engine, ARRAY_LEN(stop_engine), error) && flushed;
 }
 
+bool mpsse_stop_floating(struct mpsse *mpsse, struct nor_error *error)
+{
+	struct usb_port *port = mpsse->stream.port;
+
+	if (mpsse_flush(mpsse, error)) {
+		usb_stream_release(&mpsse->stream);
+		return true;
+	}
+	/* The commands may never have arrived, but an engine starts with every pin an input. */
+	mpsse_stop(mpsse, error);
+	apply(port, start_engine, ARRAY_LEN(start_engine), error);
+	return false;
+}
+
 static uint32_t divisor_for(uint32_t limit_hz)
 {
 	return DIV_ROUND_UP(FASTEST_CLOCK_HZ, MIN(limit_hz, FASTEST_CLOCK_HZ));

@@ -2,19 +2,18 @@
  * An MPSSE part as an SPI bridge: AD0 SCK, AD1 SIO0, AD2 SIO1, AD3 CE#, AD4 SIO2, AD5 SIO3.
  * The engine shifts one line each way (FTDI AN108), so phases on two or four lanes are bit-banged.
  * SIO1 to SIO3 are inputs outside those phases: the chip drives SO, WP# may be tied to ground, and
- * HOLD# has a pull-up.
+ * HOLD# has a pull-up. CE# may be on another pin, and AD4 and AD5 may have other jobs: see gpio.h.
  */
 #include <stdlib.h>
 #include <string.h>
 
 #include "adapters/bridge.h"
-#include "adapters/mpsse/mpsse.h"
+#include "adapters/mpsse/gpio.h"
 #include "adapters/spi_frame.h"
 
 enum {
 	SCK = MPSSE_PIN_CLOCK,
 	SIO0 = MPSSE_PIN_DATA_OUT,
-	SELECT = 1 << 3,
 	NO_DATA_PINS = 0,
 };
 
@@ -31,7 +30,7 @@ struct mpsse_spi {
 	struct bridge bridge;
 	struct spi_bus bus;
 	struct mpsse mpsse;
-	const struct adapter_type *type;
+	struct mpsse_gpio gpio;
 };
 
 static struct mpsse_spi *spi_of(const struct spi_bus *bus)
@@ -55,10 +54,15 @@ static unsigned lane_mask(unsigned lanes)
 	return (1U << lanes) - 1;
 }
 
+/* With the chip selected. */
 static void set_pins(struct mpsse_spi *spi, unsigned levels, unsigned data_outputs)
 {
-	mpsse_set_adbus(&spi->mpsse, levels | spi->type->high_pins,
-			SCK | SELECT | data_outputs | spi->type->high_pins);
+	mpsse_gpio_set(&spi->gpio, true, levels, data_outputs);
+}
+
+static void deselect(struct mpsse_spi *spi, unsigned levels, unsigned data_outputs)
+{
+	mpsse_gpio_set(&spi->gpio, false, levels, data_outputs);
 }
 
 /* Repeats keep a bit-banged clock below the chosen one. */
@@ -192,7 +196,7 @@ static void queue_phases(struct mpsse_spi *spi, const struct spi_op *op,
 		bang_in(spi, op);
 	else
 		shift_in(spi, op);
-	set_pins(spi, SELECT | SIO0, outputs);
+	deselect(spi, SIO0, outputs);
 }
 
 /* The bytes that a frame sends before it reads, if one command can carry them; or else 0. */
@@ -229,13 +233,13 @@ static void queue_gathered(struct mpsse_spi *spi, const struct spi_op *op,
 	memset(room, 0xff, op->dummy_cycles / 8U + exchanged);
 	if (op->in.length > exchanged)
 		shift_in(spi, op);
-	set_pins(spi, SELECT | SIO0, SIO0);
+	deselect(spi, SIO0, SIO0);
 }
 
 static bool take_apart(struct mpsse_spi *spi, const struct spi_op *op, struct spi_frame *frame)
 {
 	return spi_frame_init(frame, op) && op->in.length <= spi->bus.max_in_length &&
-	       (frame->widest_lanes == 1 || !spi->type->one_way_pins);
+	       frame->widest_lanes <= spi->gpio.max_lanes;
 }
 
 static bool supports(const struct spi_bus *bus, const struct spi_op *op)
@@ -257,6 +261,7 @@ static uint64_t duration_ns(const struct spi_bus *bus, const struct spi_op *op)
 	uint64_t commands = (uint64_t)banged_clocks(op, &frame) * 2 * commands_per_half_clock(spi);
 
 	commands += gathered_length(op, &frame) ? 3 : 5 + 2 * frame.phase_count;
+	commands += mpsse_gpio_selects_on_acbus(&spi->gpio) ? 2 : 0;
 	for (size_t i = 0; i < frame.phase_count; i++)
 		if (!must_bang(op, &frame, i))
 			shifted_bits += frame.phases[i].bits;
@@ -309,9 +314,9 @@ static void queue_read_back(struct spi_bus *bus, bool sio0_high, uint8_t *levels
 	usb_stream_expect(&spi->mpsse.stream, levels, 1, decode_levels);
 	/* The wait is made of pin commands, since idle clocks may move SIO0. */
 	for (uint64_t ns = 0; ns < PULL_UP_NS; ns += MPSSE_PIN_COMMAND_MIN_NS)
-		set_pins(spi, sio0_high ? SELECT | SIO0 : SELECT, SIO0);
+		deselect(spi, sio0_high ? SIO0 : 0, SIO0);
 	mpsse_opcode(&spi->mpsse, MPSSE_GET_ADBUS);
-	set_pins(spi, SELECT | SIO0, SIO0);
+	deselect(spi, SIO0, SIO0);
 }
 
 static const struct spi_bus_ops bus_ops = {
@@ -336,16 +341,20 @@ static bool set_clock(struct bridge *bridge, uint32_t clock_hz, struct nor_error
 	return mpsse_flush(bridge->mpsse, error);
 }
 
-/* AD3 stays high throughout, so no chip on any board takes notice of the clocks. */
+/* Chip select stays high throughout, so no chip on any board takes notice of the clocks. */
 static bool self_test(struct bridge *bridge, const char **proved, struct nor_error *error)
 {
 	static const uint8_t sent[] = { 0x00, 0xff, 0x55, 0xaa, 0x01, 0x80, 0x3c, 0xc3 };
+	const struct mpsse_gpio *gpio = &spi_of(bridge->spi)->gpio;
+	bool on_acbus = mpsse_gpio_selects_on_acbus(gpio);
 	struct mpsse *mpsse = bridge->mpsse;
 	uint8_t looped[sizeof(sent)];
-	uint8_t pins;
+	uint8_t pins[2] = { 0 };
 
-	usb_stream_expect(&mpsse->stream, &pins, 1, NULL);
+	usb_stream_expect(&mpsse->stream, pins, on_acbus ? 2 : 1, NULL);
 	mpsse_opcode(mpsse, MPSSE_GET_ADBUS);
+	if (on_acbus)
+		mpsse_opcode(mpsse, MPSSE_GET_ACBUS);
 	usb_stream_expect(&mpsse->stream, looped, sizeof(looped), NULL);
 	mpsse_opcode(mpsse, MPSSE_LOOPBACK_ON);
 	mpsse_shift(mpsse, MPSSE_EXCHANGE_BYTES, sent, sizeof(sent));
@@ -356,17 +365,19 @@ static bool self_test(struct bridge *bridge, const char **proved, struct nor_err
 	if (memcmp(sent, looped, sizeof(sent)) != 0)
 		return nor_fail_for(error, NOR_REASON_BAD_REPLY,
 				    "the adapter's internal loopback returned the wrong bytes");
-	if (pins & MPSSE_PIN_CLOCK)
+	if (pins[0] & MPSSE_PIN_CLOCK)
 		return nor_fail_for(error, NOR_REASON_BAD_REPLY, "AD0 (the clock) is stuck high");
-	if (!(pins & SELECT))
-		return nor_fail_for(error, NOR_REASON_BAD_REPLY, "AD3 (CE# or WE#) is stuck low");
-	*proved = "the MPSSE engine loops data back, and AD0 and AD3 rest at their idle levels";
+	if (!((pins[0] | pins[1] << 8) & gpio->select))
+		return nor_fail_for(error, NOR_REASON_BAD_REPLY, "%s (CE# or WE#) is stuck low",
+				    adapter_pins_format(gpio->select).text);
+	*proved = "the MPSSE engine loops data back, and the clock and select pins rest at their "
+		  "idle levels";
 	return true;
 }
 
 static bool close_bridge(struct bridge *bridge, struct nor_error *error)
 {
-	bool stopped = mpsse_stop(bridge->mpsse, error);
+	bool stopped = mpsse_gpio_close(&spi_of(bridge->spi)->gpio, error);
 
 	free(CONTAINER_OF(bridge, struct mpsse_spi, bridge));
 	return stopped;
@@ -387,7 +398,6 @@ struct bridge *mpsse_bridge_open(const struct bridge_request *request, struct no
 		free(spi);
 		return NULL;
 	}
-	spi->type = request->type;
 	spi->bus = (struct spi_bus){
 		.ops = &bus_ops,
 		.max_in_length = MIB(256),
@@ -400,7 +410,6 @@ struct bridge *mpsse_bridge_open(const struct bridge_request *request, struct no
 		.spi = &spi->bus,
 		.mpsse = &spi->mpsse,
 	};
-	/* These levels suit the shift board too, where AD3 is WE#. */
-	set_pins(spi, SELECT | SIO0, SIO0);
+	mpsse_gpio_take(&spi->gpio, &spi->mpsse, request->type, &request->pins);
 	return &spi->bridge;
 }

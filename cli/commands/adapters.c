@@ -7,7 +7,7 @@ static bool run(const struct cli_call *call, struct nor_error *error)
 	struct adapter_listing listings[USB_MAX_DEVICES];
 	size_t count;
 
-	if (!adapter_list(call->socket->host, listings, &count, error))
+	if (!adapter_list(call->socket->host, &call->socket->plan.choice, listings, &count, error))
 		return false;
 
 	json_t *adapters = json_array();

@@ -61,21 +61,22 @@ static bool add_station(struct cli_run *run, const struct cli_socket_plan *plan,
 	return true;
 }
 
-/* A lone -a narrows the search to its type, and gives all of them its vio, channel and cs. */
+/* A lone -a narrows the search to its type, and gives all of them its other keys. */
 static bool add_all_adapters(struct cli_run *run, struct cli_socket_plan plan,
 			     struct nor_error *error)
 {
 	struct adapter_listing listings[USB_MAX_DEVICES];
-	const char *type = plan.choice.type;
+	const struct adapter_choice wanted = plan.choice;
+	const char *type = wanted.preset ? wanted.preset : wanted.type;
 	struct usb_host *host = usb_system_host_new(error);
 	size_t count = 0;
-	bool listed = host && adapter_list(host, listings, &count, error);
+	bool listed = host && adapter_list(host, &wanted, listings, &count, error);
 
 	usb_system_host_free(host);
 	if (!listed)
 		return false;
 	for (size_t i = 0; i < count; i++) {
-		if (type && strcmp(type, listings[i].type) != 0)
+		if (!adapter_fits(&listings[i], &wanted))
 			continue;
 		plan.choice.type = listings[i].type;
 		memcpy(plan.choice.port, listings[i].usb.port, sizeof(plan.choice.port));

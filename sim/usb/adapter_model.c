@@ -67,6 +67,15 @@ const struct sim_adapter_model *sim_adapter_model(size_t index)
 	return index < ARRAY_LEN(models) ? &models[index] : NULL;
 }
 
+uint16_t sim_adapter_spare_pins(const struct sim_adapter_model *model)
+{
+	uint16_t pins = model->has_high_byte ? UINT16_MAX : UINT8_MAX;
+
+	if (model->buffered_out)
+		pins = model->buffered_out;
+	return pins & (uint16_t) ~(SIM_PIN_SCK | SIM_PIN_SIO0 | SIM_PIN_SIO1);
+}
+
 void sim_adapter_archive(struct sim_adapter *adapter, struct sim_archive *archive)
 {
 	sim_pins_archive(&adapter->pins, archive);

@@ -62,4 +62,6 @@ extern const struct sim_adapter_ops sim_ft4222h_ops;
 
 /* NULL past the last. */
 const struct sim_adapter_model *sim_adapter_model(size_t index);
+/* The outputs of an MPSSE channel beyond clock and data. */
+uint16_t sim_adapter_spare_pins(const struct sim_adapter_model *model);
 void sim_adapter_archive(struct sim_adapter *adapter, struct sim_archive *archive);

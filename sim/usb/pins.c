@@ -22,8 +22,29 @@ static uint16_t own_levels(const struct sim_pins *pins)
 	return pins->drive.levels | (uint16_t)~driven_pins(pins);
 }
 
+static struct sim_drive own_drive(const struct sim_pins *pins)
+{
+	struct sim_drive drive = pins->drive;
+
+	drive.outputs = driven_pins(pins);
+	return drive;
+}
+
+/* The pins on which the adapter sees the target. */
+static uint16_t returning_pins(const struct sim_pins *pins)
+{
+	const struct sim_wiring *wiring = &pins->settings->wiring;
+	uint16_t returning = pins->buffered_out ? pins->buffered_in : UINT16_MAX;
+
+	if (sim_wiring_is_plain(wiring))
+		return returning;
+	return returning & sim_wiring_returning(wiring, own_drive(pins));
+}
+
 void sim_pins_drive(struct sim_pins *pins, uint64_t now_ps, struct sim_drive drive)
 {
+	const struct sim_wiring *wiring = &pins->settings->wiring;
+
 	pins->drive = drive;
 	now_ps = sim_pins_time(pins, now_ps);
 	if (!pins->target)
@@ -33,13 +54,25 @@ void sim_pins_drive(struct sim_pins *pins, uint64_t now_ps, struct sim_drive dri
 		drive.levels = own_levels(pins);
 		drive.outputs = pins->buffered_out;
 	}
+	if (!sim_wiring_is_plain(wiring)) {
+		sim_wiring_watch(wiring, &pins->wiring, pins->world, now_ps, own_drive(pins));
+		drive = sim_wiring_forward(wiring, drive);
+	}
 	pins->target->ops->drive(pins->target, now_ps, drive);
 }
 
 void sim_pins_float(struct sim_pins *pins, uint64_t now_ps)
 {
 	pins->drive = (struct sim_drive){ 0 };
+	pins->wiring = (struct sim_wiring_state){ 0 };
 	pins->target->ops->drive(pins->target, sim_pins_time(pins, now_ps), pins->drive);
+}
+
+void sim_pins_check_released(struct sim_pins *pins, uint64_t now_ps)
+{
+	if (pins->target)
+		sim_wiring_check_released(&pins->settings->wiring, pins->world, now_ps,
+					  own_drive(pins));
 }
 
 void sim_pins_set(struct sim_pins *pins, uint64_t now_ps, uint16_t mask, uint16_t levels)
@@ -53,7 +86,7 @@ void sim_pins_set(struct sim_pins *pins, uint64_t now_ps, uint16_t mask, uint16_
 
 uint16_t sim_pins_sense(struct sim_pins *pins, uint64_t now_ps, uint16_t sampled)
 {
-	uint16_t reaching = pins->buffered_out ? pins->buffered_in : UINT16_MAX;
+	uint16_t reaching = returning_pins(pins);
 
 	now_ps = sim_pins_time(pins, now_ps);
 	if (!pins->target)
@@ -169,7 +202,8 @@ static bool can_burst(const struct sim_pins *pins, const struct sim_clocking *cl
 {
 	uint16_t needed = SIM_PIN_SCK | (writes ? sim_lane_pins(clocking->lanes) : 0);
 
-	return pins->target && !(pins->drive.levels & SIM_PIN_SCK) &&
+	return pins->target && (returning_pins(pins) & SIM_PIN_SIO1) &&
+	       !(pins->drive.levels & SIM_PIN_SCK) &&
 	       (pins->drive.outputs & ~pins->open_drain & needed) == needed &&
 	       !clocking->write_on_leading_edge && !clocking->read_on_trailing_edge &&
 	       !clocking->lsb_first && !clocking->three_phase && !clocking->loopback &&
@@ -267,6 +301,9 @@ void sim_pins_archive(struct sim_pins *pins, struct sim_archive *archive)
 	SIM_ARCHIVE(archive, "outputs", pins->drive.outputs, UINT16_MAX);
 	SIM_ARCHIVE(archive, "uart_idle", pins->drive.uart_idle, 1);
 	SIM_ARCHIVE(archive, "open_drain", pins->open_drain, UINT16_MAX);
+	SIM_ARCHIVE(archive, "in_reset", pins->wiring.in_reset, 1);
+	SIM_ARCHIVE(archive, "fighting", pins->wiring.fighting, 1);
+	SIM_ARCHIVE(archive, "reset_since_ps", pins->wiring.reset_since_ps, SIM_LAST_PS);
 	SIM_ARCHIVE(archive, "now_ps", pins->now_ps, SIM_LAST_PS);
 	sim_archive_leave(archive);
 }

@@ -13,6 +13,7 @@ struct sim_pins {
 	uint16_t buffered_in;
 	struct sim_drive drive;
 	uint16_t open_drain;
+	struct sim_wiring_state wiring;
 	uint64_t now_ps; /* the latest time that the target has been told of */
 };
 
@@ -54,6 +55,8 @@ uint16_t sim_lane_pins(uint8_t lanes);
 void sim_pins_drive(struct sim_pins *pins, uint64_t now_ps, struct sim_drive drive);
 /* The adapter loses its power, and so do any level shifters. */
 void sim_pins_float(struct sim_pins *pins, uint64_t now_ps);
+/* The host is done with the channel. */
+void sim_pins_check_released(struct sim_pins *pins, uint64_t now_ps);
 /* Changes the levels of the pins in `mask` and nothing else. */
 void sim_pins_set(struct sim_pins *pins, uint64_t now_ps, uint16_t mask, uint16_t levels);
 uint16_t sim_pins_sense(struct sim_pins *pins, uint64_t now_ps, uint16_t sampled);

@@ -289,6 +289,8 @@ static void port_close(struct usb_port *usb)
 		if (port->lost_a_transfer)
 			observe(sim, port->interface, SIM_HOST_CANCELS_OUT);
 		observe(sim, port->interface, SIM_HOST_CLOSES);
+		if (port->is_ftdi)
+			sim_pins_check_released(port->channel->pins, sim->now_ps);
 		sim_channel_abort(port->channel, USB_CANCELLED);
 	}
 	while (*link != port)
@@ -333,12 +335,12 @@ static bool host_list(struct usb_host *host, uint16_t vendor_id,
 	const struct sim *sim = plugged_sim(host);
 
 	(void)error;
-	*count = vendor_id == SIM_FTDI_VENDOR_ID;
+	*count = vendor_id == sim->settings.usb_ids[SIM_VENDOR_ID];
 	if (!*count)
 		return true;
 	*devices = (struct usb_device_info){
-		.vendor_id = SIM_FTDI_VENDOR_ID,
-		.product_id = sim->model->product_id,
+		.vendor_id = vendor_id,
+		.product_id = sim->settings.usb_ids[SIM_PRODUCT_ID],
 		.release = sim->model->release,
 		.interface_count = sim->adapter->interface_count,
 		.accessible = sim->settings.access != SIM_ACCESS_DENIED,
@@ -356,7 +358,8 @@ static bool may_open(const struct sim *sim, const struct usb_device_info *device
 {
 	const char *port = sim->settings.port;
 
-	if (device->product_id != sim->model->product_id || strcmp(device->port, port) != 0)
+	if (device->product_id != sim->settings.usb_ids[SIM_PRODUCT_ID] ||
+	    strcmp(device->port, port) != 0)
 		nor_fail_for(error, NOR_REASON_NO_ADAPTER,
 			     "the simulator has no such adapter at port %s", device->port);
 	else if (sim->settings.access == SIM_ACCESS_DENIED)

@@ -48,6 +48,31 @@ static void choices_are_read_as_people_type_them(void **state)
 	}
 }
 
+static void pins_are_read_as_boards_label_them(void **state)
+{
+	static const struct {
+		const char *text;
+		struct adapter_pins expected;
+	} cases[] = {
+		{ "ICE40", { { 0x10, 0x80 }, .release = true } },
+		{ "ice40:cs=0,reset=d6,release=No", { .named = { 0, 0x40 } } },
+		{ "cs=ADBUS5,reset=ad3,release=1", { { 0x20, 0x08 }, .release = true } },
+		{ "low=GPIOL0 + gpioh7,high=C0+ACBUS1", { .named = { 0, 0, 0x8010, 0x0300 } } },
+		{ "ft2232h:cs=BC2,channel=B", { .named = { 0x0400 } } },
+	};
+
+	(void)state;
+	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
+		struct adapter_choice choice;
+		struct nor_error error = { 0 };
+
+		assert_no_error(adapter_choice_parse(cases[i].text, &choice, &error), &error);
+		assert_memory_equal(choice.pins.named, cases[i].expected.named,
+				    sizeof(choice.pins.named));
+		assert_int_equal(choice.pins.release, cases[i].expected.release);
+	}
+}
+
 static void bad_choices_name_their_cause(void **state)
 {
 	static const char *const cases[][2] = {
@@ -65,6 +90,22 @@ static void bad_choices_name_their_cause(void **state)
 		{ "ft4222h:cs=4", "0, 1, 2 or 3" },
 		{ "ft4232h:channel=C", "A or B" },
 		{ "tigard:channel=A", "has no channel A" },
+		{ "cs=AD2", "from AD3 to AD7" },
+		{ "reset=AC8", "one pin" },
+		{ "reset=AD45", "one pin" },
+		{ "reset=AD4+AD5", "one pin" },
+		{ "low=AD4+", "joined by +" },
+		{ "low=AD3", "both cs= and low= use AD3" },
+		{ "low=AD4+AC1,high=AC1", "both low= and high= use AC1" },
+		{ "ice40:cs=AD7", "both cs= and reset= use AD7" },
+		{ "ft2232h:cs=BD4", "belong to channel B" },
+		{ "ft4232h:reset=AC0", "cannot drive AC0 for reset=" },
+		{ "tigard:low=BD6", "cannot drive AD6" },
+		{ "tigard:release=yes", "cannot float" },
+		{ "ft4222h:cs=AD4", "no MPSSE engine" },
+		{ "ft4222h:pid=1234", "no MPSSE engine" },
+		{ "release=maybe", "yes or no" },
+		{ "vid=10403", "four hexadecimal digits" },
 	};
 	struct adapter_choice choice;
 	struct nor_error error = { 0 };
@@ -209,6 +250,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(choices_are_read_as_people_type_them),
+		cmocka_unit_test(pins_are_read_as_boards_label_them),
 		cmocka_unit_test(bad_choices_name_their_cause),
 		cmocka_unit_test(boards_are_named_in_any_case),
 		cmocka_unit_test(one_adapter_is_picked_from_a_crowd),

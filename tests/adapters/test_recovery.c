@@ -148,7 +148,9 @@ static void leave_behind(struct rig *rig, const uint8_t *bytes, size_t length)
 	struct nor_error error = { 0 };
 	size_t count;
 
-	assert_no_error(adapter_list(host, listings, &count, fresh(&error)), &error);
+	assert_no_error(
+		adapter_list(host, &(struct adapter_choice){ 0 }, listings, &count, fresh(&error)),
+		&error);
 
 	struct usb_port *port =
 		host->ops->open(host, &listings[0].usb, 0, USB_OPEN_FTDI, fresh(&error));

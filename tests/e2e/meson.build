@@ -1,4 +1,4 @@
 cli_tests = [
-  'image', 'journal', 'noise', 'rescue', 'selftest', 'sim', 'spi', 'tables', 'trace',
-  'traffic', 'wiring', 'write',
+  'image', 'journal', 'noise', 'own_board', 'rescue', 'selftest', 'sim', 'spi', 'tables',
+  'trace', 'traffic', 'wiring', 'write',
 ]

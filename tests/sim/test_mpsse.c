@@ -258,6 +258,30 @@ static void the_tigards_shifters_go_one_way(void **state)
 	raw_end_with_violation(&raw, "level shifter");
 }
 
+static void a_processor_takes_time_to_leave_the_bus(void **state)
+{
+	struct raw raw = raw_new(NULL, NULL);
+
+	(void)state;
+	raw_set(&raw, "reset", "AC1");
+	raw_open(&raw, 0, USB_OPEN_FTDI);
+	raw_ftdi_set(&raw, USB_FTDI_BIT_MODE, 2);
+	raw_write(&raw, BYTES(0x82, 0x00, 0x02, DESELECT));
+	raw_end_with_violation(&raw, "1 ms of reset");
+}
+
+static void a_buffer_works_one_way_and_only_when_enabled(void **state)
+{
+	struct raw raw = raw_mpsse();
+
+	(void)state;
+	raw_set(&raw, "high", "AC0");
+	raw_expect(&raw, BYTES(READ_ID), BYTES(0xff, 0xff, 0xff));
+	raw_expect(&raw, BYTES(0x82, 0x01, 0x01, READ_ID), BYTES(SST26_ID));
+	raw_write(&raw, BYTES(0x80, 0x08, 0x0f));
+	raw_end_with_violation(&raw, "the board's buffer");
+}
+
 /* One write cycle on the shift board, with CE# low. */
 #define SHIFT_PINS(levels) 0x80, (levels), 0xdb
 #define X16_WRITE(address, data)                                                                   \
@@ -334,6 +358,8 @@ int main(void)
 		cmocka_unit_test(only_one_channel_has_the_chip),
 		cmocka_unit_test(channels_c_and_d_have_no_mpsse),
 		cmocka_unit_test(the_tigards_shifters_go_one_way),
+		cmocka_unit_test(a_processor_takes_time_to_leave_the_bus),
+		cmocka_unit_test(a_buffer_works_one_way_and_only_when_enabled),
 		cmocka_unit_test(pin_waits_end_when_the_chip_is_ready),
 		cmocka_unit_test(a_wait_that_never_ends_needs_bit_mode_0),
 	};

@@ -34,9 +34,9 @@ class Norprog(standin.Case):
     def test_every_adapter_writes_and_gives_the_interface_back(self):
         data = random_bytes(9 * KIB)
         for adapter, interfaces in [("ft232h", [0]), ("ft2232h", [0]), ("tigard", [1]),
-                                    ("ft4222h", [])]:
+                                    ("ft4222h", []), ("ice40:pid=cff8", [0])]:
             with self.subTest(adapter):
-                sim = self.sim("SST26WF040B", "-a", adapter, name=adapter + ".sim")
+                sim = self.sim("SST26WF040B", "-a", adapter, name=f"{self.sims_built}.sim")
                 self.json("-a", adapter, "write", self.file("data", data), env=self.plugged(sim))
                 device, = self.report()
                 self.assertEqual(device["detached"], interfaces)

@@ -57,7 +57,7 @@ class AnyShell:
     def test_every_part_and_value_is_offered(self):
         for line, expected in {
             "-c ": {chip["name"] for chip in self.json("chips")["chips"]},
-            "-a ": {"ft232h", "ft2232h", "ft4232h", "ft4222h", "tigard"},
+            "-a ": {"ft232h", "ft2232h", "ft4232h", "ft4222h", "tigard", "ice40"},
             "--board ": {"spi", "shift", "mcp23s17"},
             "probe --io ": {"auto", "single", "dual", "quad", "sqi"},
             "protect wp-pin ": {"on", "off"},
@@ -75,7 +75,7 @@ class AnyShell:
             "-c sst38vf6404b\t": "-c SST38VF6404B ",
             "--chip=SST38VF6403B\t": "--chip=SST38VF6403B ",
             "--board=mc\t": "--board=mcp23s17 ",
-            "-a ft232h:ser\tA1,vi\t": "-a ft232h:serial=A1,vio=",
+            "-a ft232h:ser\tA1,vio\t": "-a ft232h:serial=A1,vio=",
             "write fi\t": r"write firm\ ware.bin ",
             "write -- jo\tl\t": "write -- jobs/line.job ",
             "--sim=jo\tl\t": "--sim=jobs/line.job ",
