@@ -45,6 +45,8 @@ static bool prove_four_lines(struct spi_nor *flash, bool is_named, const char **
 {
 	static const char unproved[] =
 		"the chip looks blank, so the SIO2 and SIO3 wiring is unproved";
+	static const char hold_is_ignored[] = SPI_NOR_NOT_WIRED
+		", or it ignores HOLD# and is too blank to prove them by its data";
 	struct spi_nor_samples samples;
 	bool wired;
 
@@ -55,7 +57,7 @@ static bool prove_four_lines(struct spi_nor *flash, bool is_named, const char **
 	if (hold_is_active(flash)) {
 		if (!spi_nor_line_holds(flash, SPI_NOR_HOLD_LINE, &wired, error))
 			return false;
-		*obstacle = wired ? NULL : SPI_NOR_NOT_WIRED;
+		*obstacle = wired ? NULL : hold_is_ignored;
 	} else if (is_named) {
 		nor_say(flash->context, NOR_WARNING, "%s", unproved);
 	} else {

@@ -84,6 +84,27 @@ static bool mode_bits_arrive(struct spi_nor *flash, bool *arrive, struct nor_err
 	return true;
 }
 
+/*
+ * No other driver pulls HOLD# low within a frame, and a chip may ignore it. The mode bits are then
+ * a second proof, for which IOC is set for a moment. That turns WP# off, so where the chip relies
+ * on that pin, it is done only if the user asked for four lines.
+ */
+static bool prove_with_hold_active(struct spi_nor *flash, bool is_named, bool *wired,
+				   struct nor_error *error)
+{
+	bool enabled;
+
+	if (!spi_nor_line_holds(flash, SPI_NOR_HOLD_LINE, wired, error))
+		return false;
+	if (*wired || (!is_named && (flash->found.second & CONFIG_WPEN)))
+		return true;
+	if (!spi_nor_enable_quad(flash, false, &enabled, error))
+		return false;
+	if (enabled && !mode_bits_arrive(flash, wired, error))
+		return false;
+	return spi_nor_restore_quad(flash, error);
+}
+
 /* Reads the ID in SQI. An open line is pulled high, and AFH then becomes no command at all. */
 static bool try_sqi(struct spi_nor *flash, bool *works, struct nor_error *error)
 {
@@ -108,10 +129,9 @@ static bool prove_four_lines(struct spi_nor *flash, bool is_named, const char **
 {
 	bool wired = true;
 
-	(void)is_named;
 	if (flash->found.second & CONFIG_IOC && !mode_bits_arrive(flash, &wired, error))
 		return false;
-	if (hold_is_active(flash) && !spi_nor_line_holds(flash, SPI_NOR_HOLD_LINE, &wired, error))
+	if (hold_is_active(flash) && !prove_with_hold_active(flash, is_named, &wired, error))
 		return false;
 	if (wired && !try_sqi(flash, &wired, error))
 		return false;

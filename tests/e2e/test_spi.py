@@ -30,7 +30,8 @@ class Commands(harness.Case):
         sim = self.sim("SST26WF016B", "-a", "ft4222h", holding=RAMP)
         self.json(*sim, "sim", "set", "quad-wired=no")
         result = self.json(*sim, "verify", self.file("ramp.bin", RAMP))
-        self.assertEqual((result["io"], result["bench"]["bytes_on_lanes"]["4"]), ("dual", 0))
+        # Those two bytes are read by the second proof of the lines.
+        self.assertEqual((result["io"], result["bench"]["bytes_on_lanes"]["4"]), ("dual", 2))
         self.assertIn("SIO2 and SIO3 are not wired", str(result["warnings"]))
         error = self.json(*sim, "--io", "quad", "probe", fails="operation")["error"]
         self.assertIn("--io auto", error["advice"])

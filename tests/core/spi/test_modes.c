@@ -3,6 +3,8 @@
 
 #define OFFSET 0x10f83
 #define LENGTH 700
+#define READ_SFDP 0x5a
+#define SET_WPEN "06 01,0080 wait:25ms"
 
 static void build(struct rig *rig, const char *chip, const char *adapter, enum nor_io io)
 {
@@ -123,6 +125,57 @@ static void a_named_mode_that_cannot_work_is_an_error(void **state)
 	}
 }
 
+static const struct spi_bus_ops *real_ops;
+
+/* To the driver, a HOLD# that never goes low is one that the chip ignores. */
+static void queue_without_hold(struct spi_bus *bus, const struct spi_op *op)
+{
+	static const uint8_t all_high[] = { 0xff, 0xff };
+	struct spi_op changed = *op;
+
+	if (op->command.opcode == READ_SFDP && op->out.length == sizeof(all_high))
+		changed.out.data = all_high;
+	real_ops->queue(bus, &changed);
+}
+
+static void a_chip_that_ignores_hold_gets_a_second_proof(void **state)
+{
+	static const struct {
+		const char *wired, *chain;
+		enum nor_io wanted, io;
+	} cases[] = {
+		{ "yes", "04", NOR_IO_QUAD, NOR_IO_QUAD },
+		{ "yes", "04", NOR_IO_AUTO, NOR_IO_SQI },
+		{ "no", "04", NOR_IO_AUTO, NOR_IO_DUAL },
+		{ "yes", SET_WPEN, NOR_IO_AUTO, NOR_IO_DUAL },
+		{ "yes", SET_WPEN, NOR_IO_SQI, NOR_IO_SQI },
+	};
+	struct rig rig;
+
+	(void)state;
+	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
+		build(&rig, PART, "ft4222h", cases[i].wanted);
+		rig_set(&rig, "quad-wired", cases[i].wired);
+		send_raw(&rig, cases[i].chain);
+
+		struct replies found = send_raw(&rig, "9f,r3 05,r1 35,r1");
+		struct spi_bus *bus = adapter_spi_bus(rig.adapter);
+		struct spi_bus_ops ops = *bus->ops;
+
+		real_ops = bus->ops;
+		ops.queue = queue_without_hold;
+		bus->ops = &ops;
+		rig_open(&rig);
+		assert_ptr_equal(adapter_spi_bus(rig.adapter)->ops, &ops);
+		assert_int_equal(rig.device.io, cases[i].io);
+		set_all_locks(&rig, 0);
+		assert_round_trip(&rig, OFFSET, LENGTH);
+		rig_close(&rig);
+		assert_replies(&rig, "9f,r3 05,r1 35,r1", found.hex);
+		rig_finish(&rig);
+	}
+}
+
 static void tables_and_resets_keep_the_mode(void **state)
 {
 	struct byte_buffer table = { 0 };
@@ -189,6 +242,7 @@ int main(void)
 		cmocka_unit_test(every_adapter_and_mode_carries_data_on_its_lanes),
 		cmocka_unit_test(auto_takes_the_fastest_mode_that_works),
 		cmocka_unit_test(a_named_mode_that_cannot_work_is_an_error),
+		cmocka_unit_test(a_chip_that_ignores_hold_gets_a_second_proof),
 		cmocka_unit_test(tables_and_resets_keep_the_mode),
 		cmocka_unit_test(every_mode_survives_a_clock_that_is_too_fast),
 		cmocka_unit_test(every_sst26_row_matches_its_chip),
