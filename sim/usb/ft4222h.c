@@ -240,14 +240,27 @@ static bool control(struct sim_adapter *adapter, uint8_t interface, uint64_t now
 	return sim_channel_control(adapter->channels[interface], request);
 }
 
-/* Only a reply tells the host that a transaction is over: endpoint 0 can overtake the bulk pipe. */
-static bool is_fenced(const struct sim_ft4222h_interface *interface)
+/* Whether the engine has more to get from the host, or to give it. */
+static bool frame_needs_host(const struct sim_ft4222h_interface *interface)
+{
+	const struct sim_ft4222h_transaction *transaction = &interface->transaction;
+	size_t waiting = sim_fifo_used(&interface->channel.commands);
+
+	if (interface->chip->lines == 1)
+		return interface->selecting || waiting;
+	if (transaction->received < SIM_FT4222H_HEADER_SIZE)
+		return transaction->received && !waiting;
+	return transaction->read_left ||
+	       waiting < (size_t)transaction->single_left + transaction->write_left;
+}
+
+/* A frame that only writes is over, for ufprog, once its transfer is: it waits for no reply. */
+static bool host_has_finished(const struct sim_ft4222h_interface *interface)
 {
 	const struct sim_channel *channel = &interface->channel;
 
 	return !interface->host_wrote ||
-	       !(interface->unanswered || interface->selecting || interface->transaction.received ||
-		 channel->out.active < channel->out.count || sim_fifo_used(&channel->commands) ||
+	       !(frame_needs_host(interface) || channel->out.active < channel->out.count ||
 		 sim_fifo_used(&channel->replies));
 }
 
@@ -259,13 +272,13 @@ static void observe(struct sim_adapter *adapter, uint8_t interface, uint64_t now
 	if (action == SIM_HOST_OPENS_FIRST_PORT) {
 		chip->bring_up = 0;
 		for (size_t i = 0; i < SIM_MAX_INTERFACES; i++)
-			chip->interfaces[i].host_wrote = chip->interfaces[i].unanswered = false;
+			chip->interfaces[i].host_wrote = false;
 	}
-	if (action != SIM_HOST_CANCELS_OUT && !is_fenced(&chip->interfaces[interface]))
+	if (action != SIM_HOST_CANCELS_OUT && !host_has_finished(&chip->interfaces[interface]))
 		sim_violate(adapter->pins.world, now_ps,
-			    "%s can overtake an FT4222H transaction that no reply has fenced",
+			    "%s can overtake an FT4222H transaction that is not finished",
 			    action == SIM_HOST_CLOSES ? "closing" : "a control request");
-	chip->interfaces[interface].host_wrote = chip->interfaces[interface].unanswered = false;
+	chip->interfaces[interface].host_wrote = false;
 }
 
 static const char *out_problem(const struct sim_ft4222h *chip, uint8_t interface, size_t length)

@@ -242,7 +242,8 @@ static void bad_framing_is_a_violation(void **state)
 		{ "zero-length packet in multi", 4, NULL, 0 },
 		{ "9F FF FF FF FF is no", 4, BYTES(0x9f, 0xff, 0xff, 0xff, 0xff, 0xff) },
 		{ "80 00 00 00 00 is no", 2, BYTES(HEADER(0, 0, 0)) },
-		{ "closing can overtake", 4, BYTES(ENTER_SQI) },
+		{ "closing can overtake", 4, BYTES(HEADER(2, 0, 0), 0x38) },
+		{ "closing can overtake", 4, BYTES(HEADER(0, 0, 1)) },
 		{ "closing can overtake", 4, BYTES(0x80, 0x00) },
 		{ "closing can overtake", 1, BYTES(0x9f) },
 	};
@@ -256,13 +257,16 @@ static void bad_framing_is_a_violation(void **state)
 	}
 }
 
-static void a_request_must_follow_a_fence(void **state)
+static void a_request_may_follow_a_write_but_not_an_unread_reply(void **state)
 {
 	struct raw raw = started(4);
 
 	(void)state;
 	raw_write(&raw, BYTES(ENTER_SQI));
-	raw_sleep_us(&raw, 5000);
+	set(&raw, DIVIDER, 2);
+	raw_expect(&raw, BYTES(QUAD_READ_ID), BYTES(SST26_ID));
+	assert_int_equal(sim_counters(raw.sim)->violations, 0);
+	raw_write(&raw, BYTES(QUAD_READ_ID));
 	set(&raw, DIVIDER, 2);
 	raw_end_with_violation(&raw, "a control request can overtake");
 }
@@ -391,7 +395,7 @@ int main(void)
 		cmocka_unit_test(an_undrained_echo_stalls_the_write),
 		cmocka_unit_test(the_chip_hangs_on_one_chip_select),
 		cmocka_unit_test(bad_framing_is_a_violation),
-		cmocka_unit_test(a_request_must_follow_a_fence),
+		cmocka_unit_test(a_request_may_follow_a_write_but_not_an_unread_reply),
 		cmocka_unit_test(posted_requests_share_the_delay_of_the_one_that_follows),
 		cmocka_unit_test(every_host_must_bring_it_up_in_full),
 		cmocka_unit_test(a_new_line_count_needs_a_restart),
