@@ -42,6 +42,25 @@ size_t sim_array_size(struct sim *sim)
 	return size;
 }
 
+void sim_inspect(struct sim *sim, struct sim_chip_state *state)
+{
+	/* This ends a write whose time is up. */
+	(void)sim_array_size(sim);
+	*state = (struct sim_chip_state){ 0 };
+	sim->target->ops->inspect(sim->target, state);
+}
+
+void sim_reseed(struct sim *sim, uint64_t seed)
+{
+	sim->world.random = seed;
+}
+
+void sim_on_kill(struct sim *sim, void (*call)(void *user), void *user)
+{
+	sim->on_kill = call;
+	sim->on_kill_user = user;
+}
+
 void sim_settings_apply(struct sim *sim)
 {
 	size_t size;

@@ -49,6 +49,8 @@ struct sim {
 	bool unplugged;
 	bool slipped;
 	unsigned cuts_due; /* a bit for each sim_one_shot that awaits its channel's cut_ps */
+	void (*on_kill)(void *user);
+	void *on_kill_user;
 
 	bool has_run; /* a port has been opened */
 	struct sim_run saved_run;

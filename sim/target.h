@@ -6,6 +6,7 @@
 #pragma once
 
 #include "sim/archive.h"
+#include "sim/inspect.h"
 #include "sim/world.h"
 
 /*
@@ -67,6 +68,8 @@ struct sim_target_ops {
 	void (*swap_chip)(struct sim_target *target, uint64_t now_ps, uint64_t seed);
 	/* The cells, with every write that has ended by `now_ps` applied. */
 	uint8_t *(*array)(struct sim_target *target, uint64_t now_ps, size_t *size);
+	/* Fills in a zeroed `state`. */
+	void (*inspect)(struct sim_target *target, struct sim_chip_state *state);
 	/* Called once when world->trace has been opened, to declare the signals. */
 	void (*begin_trace)(struct sim_target *target, uint64_t now_ps);
 	void (*archive)(struct sim_target *target, struct sim_archive *archive);

@@ -102,6 +102,29 @@ uint16_t sim_x16_chip_query(const struct sim_x16_chip *chip, uint32_t address)
 	return address < SIM_X16_QUERY_WORDS ? sim_x16_word(chip->part.query, address) : 0;
 }
 
+void sim_x16_chip_inspect(const struct sim_x16_chip *chip, struct sim_chip_state *state)
+{
+	const uint32_t unit_words = SIM_LOCK_UNIT / 2;
+
+	for (uint32_t i = 0; i < MIN(chip->part.words / unit_words, SIM_LOCK_UNITS); i++) {
+		uint8_t locks = chip->locks[sim_x16_block_index(chip, i * unit_words)];
+
+		if (locks & SIM_X16_LOCK_VOLATILE)
+			state->locks[i] |= SIM_LOCK_VOLATILE;
+		if (locks & SIM_X16_LOCK_NONVOLATILE)
+			state->locks[i] |= chip->is_rom ? SIM_LOCK_PERMANENT : SIM_LOCK_NONVOLATILE;
+		state->frozen |= locks & SIM_X16_LOCK_DOWN;
+	}
+	state->frozen |= chip->global_lock;
+	state->rom_used = chip->is_rom;
+	state->locked_at_power_up = !(chip->psr[0] & SIM_X16_PSR_STARTS_UNLOCKED);
+	state->pass_through_mode = !(chip->psr[0] & SIM_X16_PSR_NOT_PASS_THROUGH);
+	state->password_mode = !(chip->psr[0] & SIM_X16_PSR_NOT_PASSWORD);
+	state->secid_locked = !(chip->psr[0] & SIM_X16_PSR_SECID_OPEN);
+	memcpy(state->password, chip->password, sizeof(chip->password));
+	memcpy(state->secid, chip->secid, sizeof(chip->secid));
+}
+
 static void archive_operation(struct sim_x16_operation *operation, const char *name,
 			      uint32_t last_address, struct sim_archive *archive)
 {

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "sim/archive.h"
+#include "sim/inspect.h"
 #include "sim/parallel/x16_part.h"
 
 #define SIM_X16_ERASED 0xffff
@@ -174,6 +175,7 @@ void sim_x16_chip_renew(struct sim_x16_chip *chip, uint64_t seed);
 /* What RST# and a power cycle both do: tears any write and forgets all that is volatile. */
 void sim_x16_chip_reset(struct sim_x16_chip *chip, uint64_t now_ps);
 void sim_x16_chip_archive(struct sim_x16_chip *chip, struct sim_archive *archive);
+void sim_x16_chip_inspect(const struct sim_x16_chip *chip, struct sim_chip_state *state);
 bool sim_x16_chip_protects(const struct sim_x16_chip *chip, uint32_t address);
 /* The maker's and device's words and a block's lock status, as ID mode shows them. */
 uint16_t sim_x16_chip_id(const struct sim_x16_chip *chip, uint32_t address);

@@ -128,6 +128,11 @@ static uint8_t *array(struct sim_target *target, uint64_t now_ps, size_t *size)
 	return chip->cells;
 }
 
+static void inspect(struct sim_target *target, struct sim_chip_state *state)
+{
+	sim_x16_chip_inspect(&board_of(target)->socket.pins.chip, state);
+}
+
 static void begin_trace(struct sim_target *target, uint64_t now_ps)
 {
 	struct sim_x16_board *board = board_of(target);
@@ -172,6 +177,7 @@ static const struct sim_target_ops board_ops = {
 	.power_cycle = power_cycle,
 	.swap_chip = swap_chip,
 	.array = array,
+	.inspect = inspect,
 	.begin_trace = begin_trace,
 	.archive = archive_board,
 	.free = free_board,

@@ -278,6 +278,14 @@ static uint8_t *board_array(struct sim_target *target, uint64_t now_ps, size_t *
 	return chip->cells;
 }
 
+static void board_inspect(struct sim_target *target, struct sim_chip_state *state)
+{
+	const struct sim_spi_chip *chip = board_of(target)->chip;
+
+	memcpy(state->secid, chip->cells + chip->size, chip->security_id_size);
+	chip->family->inspect(chip, state);
+}
+
 static void board_begin_trace(struct sim_target *target, uint64_t now_ps)
 {
 	static const char *const names[] = { "SCK", "CS", "SIO0", "SIO1", "SIO2", "SIO3" };
@@ -316,6 +324,7 @@ static const struct sim_target_ops board_ops = {
 	.power_cycle = board_power_cycle,
 	.swap_chip = board_swap_chip,
 	.array = board_array,
+	.inspect = board_inspect,
 	.begin_trace = board_begin_trace,
 	.archive = board_archive,
 	.free = board_free,

@@ -237,6 +237,15 @@ static void archive_registers(struct sim_spi_chip *chip, struct sim_archive *arc
 	SIM_ARCHIVE(archive, "four_byte_mode", generic->four_byte_mode, true);
 }
 
+static void inspect(const struct sim_spi_chip *chip, struct sim_chip_state *state)
+{
+	for (uint32_t i = 0; i < MIN(chip->size / SIM_LOCK_UNIT, SIM_LOCK_UNITS); i++)
+		if (is_write_locked(chip, sim_spi_unit_at(i * SIM_LOCK_UNIT, SIM_LOCK_UNIT)))
+			state->locks[i] = SIM_LOCK_NONVOLATILE;
+	state->status = generic_of(chip)->status;
+	state->stored_status = generic_of(chip)->stored_status;
+}
+
 static const struct sim_spi_family family = {
 	.decode = decode,
 	.read_register = read_register,
@@ -248,6 +257,7 @@ static const struct sim_spi_family family = {
 	.power_up = power_up,
 	.manufacture = manufacture,
 	.archive = archive_registers,
+	.inspect = inspect,
 	.continue_mask = 0x30,
 	.continue_value = 0x20,
 };

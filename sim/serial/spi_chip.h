@@ -187,6 +187,7 @@ struct sim_spi_family {
 	void (*power_up)(struct sim_spi_chip *chip);
 	void (*manufacture)(struct sim_spi_chip *chip, uint64_t seed);
 	void (*archive)(struct sim_spi_chip *chip, struct sim_archive *archive);
+	void (*inspect)(const struct sim_spi_chip *chip, struct sim_chip_state *state);
 	/* The mode bits that keep a read going without its opcode. */
 	uint8_t continue_mask;
 	uint8_t continue_value;

@@ -393,6 +393,29 @@ static void archive_registers(struct sim_spi_chip *chip, struct sim_archive *arc
 	}
 }
 
+static void inspect(const struct sim_spi_chip *chip, struct sim_chip_state *state)
+{
+	const struct sst26_chip *sst26 = sst26_of(chip);
+	struct sst26_chip rom = *sst26;
+
+	memcpy(rom.bpr, sst26->permanent_locks, sizeof(rom.bpr));
+	rom.bp_status = 0;
+	for (uint32_t at = 0; at < chip->size; at += SIM_LOCK_UNIT) {
+		const struct sim_spi_range unit = { at, SIM_LOCK_UNIT };
+
+		state->locks[at / SIM_LOCK_UNIT] =
+			(uint8_t)(bit_if(is_write_locked(chip, unit), SIM_LOCK_VOLATILE) |
+				  bit_if(is_write_locked(&rom.chip, unit), SIM_LOCK_PERMANENT) |
+				  bit_if(is_read_locked(chip, at), SIM_LOCK_READ));
+	}
+	state->frozen = sst26->locks_frozen;
+	state->wp_pin_enabled = sst26->wpen;
+	state->ioc = sst26->ioc;
+	state->status = (uint16_t)(bit_if(sst26->part->has_bp_bits, sst26->bp_status) |
+				   bit_if(sst26->reset_pin_selected, A_CONFIG_RSTHLD << 8));
+	state->secid_locked = sst26->security_id_locked;
+}
+
 static const struct sim_spi_family family = {
 	.decode = decode,
 	.read_register = read_register,
@@ -405,6 +428,7 @@ static const struct sim_spi_family family = {
 	.power_up = power_up,
 	.manufacture = manufacture,
 	.archive = archive_registers,
+	.inspect = inspect,
 	.continue_mask = 0xf0,
 	.continue_value = 0xa0,
 	.ff_ends_continuous_read = true,

@@ -108,6 +108,8 @@ void sim_cut(struct sim *sim)
 	/* As with any transfer, the host hears at the end of the microframe. */
 	run_channels(sim, sim_next_microframe_ps(sim->now_ps), NULL);
 	sim_end_session(sim);
+	if ((due & 1U << SIM_KILL) && sim->on_kill)
+		sim->on_kill(sim->on_kill_user);
 	if ((due & 1U << SIM_KILL) && sim->file.save) {
 		/* A process that is being killed has nobody left to tell of a failure. */
 		(void)sim->file.save(sim, NULL);
