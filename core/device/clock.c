@@ -31,6 +31,18 @@ bool nor_clock_set(struct nor_device *device, uint32_t limit_hz, struct nor_erro
 	return true;
 }
 
+bool nor_clock_go_safe(struct nor_device *device, uint32_t *former_hz, struct nor_error *error)
+{
+	*former_hz = device->clock_hz;
+	return nor_clock_set(device, MIN(device->clock_hz, NOR_SAFE_CLOCK_HZ), error);
+}
+
+bool nor_clock_resume(struct nor_device *device, uint32_t former_hz, bool done,
+		      struct nor_error *error)
+{
+	return nor_clock_set(device, former_hz, error) && done;
+}
+
 static bool fail_unreliable(struct nor_error *error, uint32_t clock_hz)
 {
 	return nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,

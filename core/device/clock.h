@@ -5,6 +5,14 @@
 
 /* The fastest clock that adapter and board have at or below `limit_hz`. */
 bool nor_clock_set(struct nor_device *device, uint32_t limit_hz, struct nor_error *error);
+/*
+ * A clock is proved by reading, so what one wrong bit could turn into a lasting change is sent at
+ * the safe clock: erases, and all that touches locks and registers. nor_clock_resume must follow
+ * whatever the result; it returns `done`, unless it fails itself.
+ */
+bool nor_clock_go_safe(struct nor_device *device, uint32_t *former_hz, struct nor_error *error);
+bool nor_clock_resume(struct nor_device *device, uint32_t former_hz, bool done,
+		      struct nor_error *error);
 
 /*
  * Goes from the slow clock at which the chip was identified to the one asked for, or to the

@@ -1,5 +1,23 @@
 #include "core/device/lock_access.h"
 
+#include "core/device/clock.h"
+
+/* An x16 chip shows its locks only in modes that can also program them. */
+static bool ask_driver(struct nor_device *device, struct nor_locks *locks, struct nor_error *error)
+{
+	const struct nor_lock_driver *driver = nor_lock_driver_of(device);
+
+	device->lines_were_used = true;
+	if (locks->without_causes && device->chip.bus == NOR_BUS_SERIAL)
+		return driver->read(device, locks, error);
+
+	uint32_t former_hz;
+	bool done = nor_clock_go_safe(device, &former_hz, error) &&
+driver->read(device, locks, error);
+
+	return nor_clock_resume(device, former_hz, done, error);
+}
+
 static bool read_locks(struct nor_device *device, struct nor_locks *locks, bool without_causes,
 		       struct nor_error *error)
 {
@@ -8,7 +26,7 @@ static bool read_locks(struct nor_device *device, struct nor_locks *locks, bool 
 	if (!nor_locks_new(locks, &device->chip, error))
 		return false;
 	locks->without_causes = without_causes || device->context->dry_run;
-	if (!driver || driver->read(device, locks, error))
+	if (!driver || ask_driver(device, locks, error))
 		return true;
 	nor_locks_free(locks);
 	return false;
@@ -69,7 +87,12 @@ bool nor_locks_write(struct nor_device *device, struct nor_locks *locks,
 					!settings_differ(locks, wanted, kinds[i].cause)))
 			continue;
 		written = true;
-		if (!kinds[i].write(device, wanted, error))
+
+		uint32_t former_hz;
+	bool done = nor_clock_go_safe(device, &former_hz, error) &&
+kinds[i].write(device, wanted, error);
+
+		if (!nor_clock_resume(device, former_hz, done, error))
 			return false;
 	}
 	if (written) {

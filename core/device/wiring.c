@@ -58,27 +58,59 @@ bool nor_wiring_prove(struct nor_device *device, struct nor_error *error)
 
 	if (device->proved_by_locks || !wiring->prove_by_locks || device->context->dry_run)
 		return true;
-	device->proved_by_locks = wiring->prove_by_locks(device, error);
+	device->lines_were_used = true;
+
+	uint32_t former_hz;
+	bool done = nor_clock_go_safe(device, &former_hz, error) &&
+wiring->prove_by_locks(device, error);
+
+	device->proved_by_locks = nor_clock_resume(device, former_hz, done, error);
 	return device->proved_by_locks;
 }
 
-bool nor_wiring_conclude(struct nor_device *device, struct nor_error *error)
+bool nor_wiring_check_again(struct nor_device *device, struct nor_error *error)
+{
+	struct line_faults faults = { 0 };
+	const char *proved;
+
+	if (!device->lines_were_used || !nor_io_lines(device->io).has_address_lines)
+		return true;
+
+	uint32_t former_hz;
+	bool done = nor_clock_go_safe(device, &former_hz, error) &&
+nor_wiring_read_back(device, &proved, &faults, error);
+
+	return nor_clock_resume(device, former_hz, done, error) &&
+	       (!faults.count ||
+		nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
+			    "the board's lines no longer read back as they did at the start; noise "
+			    "may have changed its registers"));
+}
+
+bool nor_wiring_prove_by_contents(struct nor_device *device, struct nor_error *error)
 {
 	uint64_t ignored = 0;
 
-	if (!device->unproved_lines || !device->array_was_used)
+	if (!device->unproved_lines || !device->lines_were_used)
 		return true;
 	if (!device->protocol->wiring->prove_by_contents(device, &ignored, error))
 		return false;
 	if (ignored)
 		nor_say(device->context, NOR_WARNING,
-			"the chip's contents repeat, as if mirrored; unless that is meant, %s may "
-			"be "
-			"at fault",
+			"the chip's contents repeat, as if mirrored; "
+			"unless that is meant, %s may be at fault",
 			nor_findings_describe_lines(ignored).text);
-	/* A healthy board of this kind must be able to run without a warning. */
+	return true;
+}
+
+/* These are no warnings, since a healthy board must be able to run without one. */
+void nor_wiring_say_unproved(const struct nor_device *device)
+{
+	if (!device->lines_were_used || !nor_io_lines(device->io).has_address_lines)
+		return;
 	if (device->unproved_lines)
 		nor_say(device->context, NOR_NOTE, "not proved: %s; " NOR_ADVICE_READ_BACK,
 			nor_findings_describe_lines(device->unproved_lines).text);
-	return true;
+	nor_say(device->context, NOR_NOTE,
+		"no test shows whether two address lines, or two of DQ8-DQ15, are swapped");
 }

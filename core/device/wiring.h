@@ -19,5 +19,12 @@ bool nor_wiring_check_board(struct nor_device *device, struct nor_error *error);
  */
 bool nor_wiring_prove(struct nor_device *device, struct nor_error *error);
 
-/* After work on the array: lets the contents prove what they can, and says what is unproved. */
-bool nor_wiring_conclude(struct nor_device *device, struct nor_error *error);
+/*
+ * Two readings agree also if both went through a board that noise has set up wrongly, or over a line
+ * that has failed since the start. So this follows them, before they are trusted.
+ */
+bool nor_wiring_check_again(struct nor_device *device, struct nor_error *error);
+
+/* After the work: the contents prove what they can, and a note says what is left. */
+bool nor_wiring_prove_by_contents(struct nor_device *device, struct nor_error *error);
+void nor_wiring_say_unproved(const struct nor_device *device);

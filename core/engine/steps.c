@@ -139,16 +139,11 @@ static bool judge_doubtful_erase(struct nor_steps_run *run, const struct nor_ste
 static bool send_erase(struct nor_device *device, const struct nor_step *step,
 		       struct nor_error *error)
 {
-	uint32_t clock_hz = device->clock_hz;
+	uint32_t former_hz;
+	bool done = nor_clock_go_safe(device, &former_hz, error) &&
+(step->eraser ? device->driver->erase(device, step->eraser, step->range.offset, error) : device->driver->erase_chip(device, error));
 
-	if (!nor_clock_set(device, MIN(clock_hz, NOR_SAFE_CLOCK_HZ), error))
-		return false;
-
-	bool erased = step->eraser ? device->driver->erase(device, step->eraser, step->range.offset,
-							   error)
-				   : device->driver->erase_chip(device, error);
-
-	return nor_clock_set(device, clock_hz, error) && erased;
+	return nor_clock_resume(device, former_hz, done, error);
 }
 
 /* Programming on top of an erase that was dropped would spoil what is there, so look first. */

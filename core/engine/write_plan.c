@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "core/device/lock_errors.h"
+#include "core/device/wiring.h"
 #include "core/engine/pieces.h"
 #include "core/engine/scan.h"
 #include "core/engine/write_job.h"
@@ -144,6 +145,12 @@ static bool mark_locked_sectors(struct write_job *job, struct nor_error *error)
 
 		sector->locked = nor_journal_find_obstacle(&job->journal, sector->range, &block) ||
 				 (job->wp_is_low && nor_ranges_overlap(sector->range, held.range));
+		/* A lock that shows as fixed only now drops an erase that was a precaution. */
+		if (sector->locked && sector->forced && !sector->differing_bytes &&
+		    !job->options->force_erase) {
+			sector->need = NOR_NEED_NOTHING;
+			sector->forced = false;
+		}
 		if (sector->locked && sector->need != NOR_NEED_NOTHING)
 			return fail_locked(job, sector, &block, error);
 	}
@@ -176,7 +183,8 @@ bool write_job_plan(struct write_job *job, struct nor_error *error)
 	if (!mark_locked_sectors(job, error) ||
 	    !nor_plan_choose(&job->plan, device->driver->costs(device), error) ||
 	    !nor_scan_kept(device, &job->plan, job->contents, &job->kept, error) ||
-	    !nor_device_check(device, error))
+	    !nor_device_check(device, error) ||
+	    (job->plan.step_count && !nor_wiring_check_again(device, error)))
 		return false;
 	job->result->bytes_kept = nor_image_size(&job->kept);
 	if (job->options->dry_run)

@@ -243,6 +243,8 @@ bool nor_undo_file_find(const struct nor_device *device, enum nor_undo_kind kind
 		[NOR_UNDO_TRIAL] = "trial",
 		[NOR_UNDO_LOCKS] = "locks",
 		[NOR_UNDO_ERASES] = "erases",
+		[NOR_UNDO_FREEZE] = "global-set",
+		[NOR_UNDO_THAW] = "global-opened",
 		[NOR_UNDO_QUAD] = "quad",
 		[NOR_UNDO_STORED_QUAD] = "stored-quad",
 	};

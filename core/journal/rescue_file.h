@@ -46,6 +46,8 @@ enum nor_undo_kind {
 	NOR_UNDO_TRIAL,	      /* all the volatile locks, as they were before a trial */
 	NOR_UNDO_LOCKS,	      /* the pending locks of a chip with no factory ID */
 	NOR_UNDO_ERASES,      /* erases that may have been interrupted */
+	NOR_UNDO_FREEZE,      /* a trial of the password has set the global lock */
+	NOR_UNDO_THAW,	      /* or has opened it */
 	NOR_UNDO_QUAD,	      /* empty: quad enable has been set until power-off */
 	NOR_UNDO_STORED_QUAD, /* empty: the non-volatile bit has been set */
 };

@@ -1,5 +1,6 @@
 #include "core/journal/restore.h"
 
+#include "core/device/clock.h"
 #include "core/journal/journal.h"
 
 static bool record_locks(struct nor_device *device, const struct nor_locks *as_found,
@@ -25,6 +26,16 @@ static void record_quad(struct nor_device *device, enum nor_quad_change change)
 	nor_undo_file_store(device, NOR_UNDO_QUAD, change == NOR_QUAD_SET_VOLATILE ? &empty : NULL);
 }
 
+static bool clear_quad(struct nor_device *device, enum nor_quad_change change,
+		       struct nor_error *error)
+{
+	uint32_t former_hz;
+	bool done = nor_clock_go_safe(device, &former_hz, error) &&
+		    device->protocol->undo_quad(device, change, error);
+
+	return nor_clock_resume(device, former_hz, done, error);
+}
+
 /*
  * Clearing a volatile bit is harmless to any chip. Another chip of the type may need its
  * non-volatile one to boot, so without a factory ID that waits for --io quad to be given again.
@@ -37,9 +48,9 @@ static bool undo_quad(struct nor_device *device, enum nor_io named, struct nor_e
 		return true;
 	if (!nor_undo_file_find(device, NOR_UNDO_STORED_QUAD, path))
 		return !nor_undo_file_find(device, NOR_UNDO_QUAD, path) ||
-		       device->protocol->undo_quad(device, NOR_QUAD_SET_VOLATILE, error);
+		       clear_quad(device, NOR_QUAD_SET_VOLATILE, error);
 	if (device->factory_id_length || named == NOR_IO_QUAD)
-		return device->protocol->undo_quad(device, NOR_QUAD_SET_NONVOLATILE, error);
+		return clear_quad(device, NOR_QUAD_SET_NONVOLATILE, error);
 	nor_say(device->context, NOR_WARNING,
 		"an interrupted run may have left quad enable set in a chip of this type; if this "
 		"is that chip, `norprog --io quad probe` clears it; if not, remove %s",
@@ -79,6 +90,26 @@ static bool undo_trial(struct nor_device *device, const struct nor_rescue_record
 	return done;
 }
 
+static bool undo_thaw(struct nor_device *device, struct nor_error *error)
+{
+	const struct nor_lock_driver *driver = nor_lock_driver_of(device);
+	struct nor_locks state;
+	char path[PATH_MAX];
+	uint32_t former_hz;
+
+	if (!driver || !driver->freeze || !nor_undo_file_find(device, NOR_UNDO_THAW, path))
+		return true;
+
+	bool done = nor_clock_go_safe(device, &former_hz, error) && driver->freeze(device, error);
+
+	if (!nor_clock_resume(device, former_hz, done, error) ||
+	    !nor_locks_read_state(device, &state, error))
+		return false;
+	if (state.frozen)
+		nor_undo_file_store(device, NOR_UNDO_THAW, NULL);
+	return true;
+}
+
 bool nor_journal_open_device(struct nor_device *device, const struct nor_context *context,
 			     struct adapter *adapter, const struct nor_device_options *options,
 			     struct nor_error *error)
@@ -94,7 +125,7 @@ bool nor_journal_open_device(struct nor_device *device, const struct nor_context
 	/* The locks go first: with quad enable clear, a low WP# may hold them. */
 	bool has_trial =
 		nor_lock_driver_of(device) && nor_undo_file_load(device, NOR_UNDO_TRIAL, &trial);
-	bool done = (!has_trial || undo_trial(device, &trial, error)) &&
+	bool done = (!has_trial || undo_trial(device, &trial, error)) && undo_thaw(device, error) &&
 		    undo_quad(device, options->io, error);
 
 	nor_rescue_record_free(&trial);

@@ -40,7 +40,9 @@ static bool read_spans(struct nor_device *device, const struct nor_span *spans, 
 
 	if (!edges)
 		return nor_fail_memory(error);
-	device->array_was_used = true;
+	device->lines_were_used = true;
+	if (count)
+		x16_nor_queue_fresh_address(flash, spans[0].offset / 2);
 	for (size_t i = 0; i < count; i++)
 		queue_span(flash, &spans[i], &edges[i]);
 

@@ -271,11 +271,14 @@ static bool diagnose(struct adapter *adapter, const struct nor_chip *part, bool 
 	struct x16_nor_answers answers;
 	struct nor_id id;
 	uint16_t status;
+	bool programs = false;
 	bool is_busy;
 
 	if (!x16_nor_read_toggle(&flash, 0, &is_busy, &status, error))
 		return false;
-	if (is_busy)
+	if (!is_busy && !may_change && !x16_nor_try_opcodes(&flash, &programs, error))
+		return false;
+	if (is_busy || programs)
 		return true;
 	if (!x16_nor_ask(&flash, &answers, error) || !x16_nor_read_id(&flash, NULL, &id, error))
 		return false;

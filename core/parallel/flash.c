@@ -73,6 +73,11 @@ void x16_nor_queue_read_word(struct x16_nor *flash, uint32_t address, struct x16
 	x16_nor_queue_read(flash, address, word->bytes, 1);
 }
 
+void x16_nor_queue_fresh_address(struct x16_nor *flash, uint32_t next_address)
+{
+	x16_nor_queue_read(flash, ~next_address & X16_ALL_ADDRESS_LINES, flash->discarded, 1);
+}
+
 void x16_nor_queue_delay(struct x16_nor *flash, uint64_t duration_ns)
 {
 	flash->bus->ops->queue_delay(flash->bus, duration_ns);

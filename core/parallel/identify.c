@@ -185,6 +185,36 @@ static bool check_upper_lines(uint16_t maker, const uint8_t table[NOR_CFI_BYTES]
 				x16_nor_load(table + 2 * CFI_SIGNATURE_ADDRESS));
 }
 
+static uint16_t upper_lines_in(const uint8_t table[NOR_CFI_BYTES])
+{
+	const size_t last_fixed_address = 0x2c;
+	uint16_t lines = 0;
+
+	for (size_t at = CFI_SIGNATURE_ADDRESS; at <= last_fixed_address; at++)
+		lines |= x16_nor_load(table + 2 * at) & X16_NOR_UPPER_BYTE;
+	return lines;
+}
+
+/* "QRY" leaves some of DQ0-DQ7 low. Swapped with an upper line, they show only in later words. */
+static bool check_lower_lines(struct x16_nor *flash, const uint8_t table[NOR_CFI_BYTES],
+			      struct nor_error *error)
+{
+	struct line_faults faults = { 0 };
+	uint8_t again[NOR_CFI_BYTES];
+	bool found;
+
+	if (!upper_lines_in(table))
+		return true;
+	if (!x16_nor_read_cfi(flash, NULL, again, &found, error))
+		return false;
+	if (!found || memcmp(table, again, sizeof(again)) != 0)
+		return nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
+				   "the chip's CFI table reads differently each time");
+	line_faults_add(&faults, LINE_SUSPECT, upper_lines_in(table));
+	nor_findings_fail(&faults, error);
+	return nor_error_append(error, ": it carries bits of the CFI table, which uses DQ0-DQ7");
+}
+
 static bool identify_by_cfi(struct nor_device *device, const struct nor_id *id, bool answers,
 			    struct nor_error *error)
 {
@@ -232,7 +262,8 @@ static bool identify_by_cfi(struct nor_device *device, const struct nor_id *id, 
 	if (described.id.words[ID_MAKER] > UINT8_MAX && !nor_id_equal(&described.id, id))
 		return nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
 				   "the chip's ID reads differently each time");
-	if (!check_upper_lines(described.id.words[ID_MAKER], table, error))
+	if (!check_upper_lines(described.id.words[ID_MAKER], table, error) ||
+	    !check_lower_lines(flash, table, error))
 		return false;
 	device->chip = described;
 	return true;

@@ -32,7 +32,34 @@ static void queue_read_block_lock(struct nor_device *device, uint32_t block,
 	x16_nor_queue_write(flash, block, flash->family->leave_query_opcode);
 }
 
-static bool read_block_locks(struct nor_device *device, struct nor_locks *locks,
+static bool are_alike(const struct nor_locks *one, const struct nor_locks *other)
+{
+	for (size_t i = 0; i < one->count; i++)
+		if (one->blocks[i].write_locked_by != other->blocks[i].write_locked_by)
+			return false;
+	return one->frozen == other->frozen && one->permanent_used == other->permanent_used &&
+	       one->locked_at_power_up == other->locked_at_power_up && one->mode == other->mode;
+}
+
+bool x16_nor_read_locks_twice(struct nor_device *device, struct nor_locks *locks,
+			      bool (*read)(struct nor_device *, struct nor_locks *, struct nor_error *),
+			      struct nor_error *error)
+{
+	struct nor_locks again;
+
+	if (!nor_locks_copy(&again, locks, error))
+		return false;
+
+	bool done = read(device, locks, error) && read(device, &again, error) &&
+		    (are_alike(locks, &again) ||
+		     nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
+				 "two readings of the locks differ"));
+
+	nor_locks_free(&again);
+	return done;
+}
+
+static bool read_block_locks_once(struct nor_device *device, struct nor_locks *locks,
 			     struct nor_error *error)
 {
 	struct x16_nor *flash = x16_nor_of(device);
@@ -60,6 +87,12 @@ static bool read_block_locks(struct nor_device *device, struct nor_locks *locks,
 	}
 	free(states);
 	return ok && x16_nor_read_wp_lock(device, locks, error);
+}
+
+static bool read_block_locks(struct nor_device *device, struct nor_locks *locks,
+			     struct nor_error *error)
+{
+	return x16_nor_read_locks_twice(device, locks, read_block_locks_once, error);
 }
 
 static bool read_id_mode_locks(struct nor_device *device, struct nor_locks *locks,

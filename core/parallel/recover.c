@@ -243,8 +243,54 @@ static bool resume_erase(struct x16_nor *flash, struct nor_error *error)
 	return await_toggle(flash, error);
 }
 
+/* A ready Intel part's status is one bit, on whichever line that arrives. */
+static bool may_be_crossed_status(const struct array_samples *samples)
+{
+	for (size_t i = 0; i < SAMPLES; i++)
+		if (__builtin_popcount(x16_nor_value(samples->words[i])) > 1)
+			return false;
+	return true;
+}
+
+/*
+ * With two lines swapped, 90H and 30H can arrive as 10H, after which an Intel part shows its status
+ * and programs the next cycle. So that cycle has every line high, which no swap changes.
+ */
+bool x16_nor_try_opcodes(struct x16_nor *flash, bool *programs, struct nor_error *error)
+{
+	static const uint8_t opcodes[] = { JEDEC_ENTER_ID, JEDEC_RESUME };
+	struct array_samples samples;
+
+	*programs = false;
+	for (size_t i = 0; i < ARRAY_LEN(opcodes) && !*programs; i++) {
+		x16_nor_queue_write(flash, 0, opcodes[i]);
+		if (!take_samples(flash, &samples, error) ||
+		    (!are_uniform(&samples) && opcodes[i] == JEDEC_RESUME &&
+		     !await_toggle(flash, error)))
+			return false;
+		x16_nor_queue_write(flash, X16_ALL_ADDRESS_LINES, X16_NOR_ERASED);
+		if (!may_be_crossed_status(&samples))
+			continue;
+		x16_nor_queue_delay(flash, INTEL_SUSPEND_NS);
+		x16_nor_queue_write(flash, X16_ALL_ADDRESS_LINES, X16_NOR_ERASED);
+		if (!take_samples(flash, &samples, error))
+			return false;
+		*programs = !may_be_crossed_status(&samples);
+	}
+	return true;
+}
+
 static bool leave_every_mode(struct x16_nor *flash, struct nor_error *error)
 {
+	bool programs;
+
+	if (!x16_nor_try_opcodes(flash, &programs, error))
+		return false;
+	if (programs)
+		return nor_fail_as(error, NOR_REASON_LINE_FAULT,
+				   "check that each of DQ0-DQ7 goes to its own pin",
+				   "the chip takes a harmless command for one that programs, so "
+				   "DQ4, DQ5 or DQ7 is swapped with another line");
 	/* A lone F0H: the three-cycle form is known to leave some SST38VF in ID mode. */
 	x16_nor_queue_opcode(flash, JEDEC_RESET);
 	x16_nor_queue_leave_mode(flash);

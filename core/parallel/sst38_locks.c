@@ -123,7 +123,7 @@ static void decode_psr(struct nor_locks *locks, struct x16_nor_word word)
 	nor_locks_add_flags(add_register(locks, "psr", word), psr, flags);
 }
 
-static bool read_locks(struct nor_device *device, struct nor_locks *locks, struct nor_error *error)
+static bool read_locks_once(struct nor_device *device, struct nor_locks *locks, struct nor_error *error)
 {
 	struct x16_nor *flash = x16_nor_of(device);
 	struct x16_nor_word vpbs[MAX_BLOCKS];
@@ -163,6 +163,11 @@ static bool read_locks(struct nor_device *device, struct nor_locks *locks, struc
 			    locks->permanent_used ? "the non-volatile locks are permanent"
 						  : "it has not been used");
 	return x16_nor_read_wp_lock(device, locks, error);
+}
+
+static bool read_locks(struct nor_device *device, struct nor_locks *locks, struct nor_error *error)
+{
+	return x16_nor_read_locks_twice(device, locks, read_locks_once, error);
 }
 
 static bool write_vpbs(struct nor_device *device, const struct nor_locks *wanted,

@@ -41,6 +41,7 @@ struct x16_nor {
 	 * cycle could do anything, so none is sent and every flush fails, until a new recovery.
 	 */
 	bool state_is_unknown;
+	uint8_t discarded[2]; /* for a read whose word is of no interest */
 };
 
 enum x16_nor_state {
@@ -153,6 +154,13 @@ void x16_nor_queue_leave_mode(struct x16_nor *flash);
 /* Leaves the SST38VF's security ID mode. */
 void x16_nor_queue_leave_secid(struct x16_nor *flash);
 /* Adds NOR_LOCK_WP_PIN to the boot blocks if WP# is low. */
+/* A board may keep a line that noise has set wrongly. This makes it put out every one anew. */
+void x16_nor_queue_fresh_address(struct x16_nor *flash, uint32_t next_address);
+/* Calls `read` twice, and fails unless it gives the same locks. */
+bool x16_nor_read_locks_twice(struct nor_device *device, struct nor_locks *locks,
+			      bool (*read)(struct nor_device *, struct nor_locks *,
+					   struct nor_error *),
+			      struct nor_error *error);
 bool x16_nor_read_wp_lock(struct nor_device *device, struct nor_locks *locks,
 			  struct nor_error *error);
 
@@ -177,6 +185,8 @@ void x16_nor_pause(struct x16_nor *flash, uint64_t start_ns);
 bool x16_nor_recover(struct x16_nor *flash, struct nor_error *error);
 /* For polling a socket: leaves a toggling chip alone, and takes zeros for an empty socket's. */
 bool x16_nor_recover_unless_busy(struct x16_nor *flash, bool *is_busy, struct nor_error *error);
+/* For an idle chip: whether crossed wires turn a harmless opcode into an Intel program command. */
+bool x16_nor_try_opcodes(struct x16_nor *flash, bool *programs, struct nor_error *error);
 /* As nor_protocol.abort_write. This alone uses RST#. */
 bool x16_nor_abort_write(struct adapter *adapter, bool *aborted, struct nor_error *error);
 

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "core/device/clock.h"
 #include "core/device/lock_access.h"
 #include "core/device/wiring.h"
 #include "core/journal/journal.h"
@@ -212,8 +213,11 @@ void nor_protect_warn_if_frozen(const struct nor_device *device, const struct no
 bool nor_protect_send_freeze(struct nor_device *device, struct nor_error *error)
 {
 	struct nor_locks state;
+	uint32_t former_hz;
+	bool done = nor_clock_go_safe(device, &former_hz, error) &&
+		    nor_lock_driver_of(device)->freeze(device, error);
 
-	return nor_lock_driver_of(device)->freeze(device, error) &&
+	return nor_clock_resume(device, former_hz, done, error) &&
 	       nor_locks_read_state(device, &state, error) &&
 	       (state.frozen || nor_fail_ignored("freezing its locks", error));
 }
@@ -227,6 +231,9 @@ bool nor_protect_freeze(struct nor_device *device, bool dry_run, struct nor_erro
 		return nor_fail_lacking(&device->chip, "way to freeze its locks", error);
 	if (!nor_locks_read_state(device, &state, error))
 		return false;
+	/* A lock that an interrupted trial has set is now the user's own. */
+	if (!dry_run)
+		nor_undo_file_store(device, NOR_UNDO_FREEZE, NULL);
 	if (dry_run || state.frozen)
 		return true;
 	nor_device_begin_change(device);
@@ -261,7 +268,12 @@ bool nor_protect_wp_pin(struct nor_device *device, bool enabled, bool dry_run,
 	if (dry_run || state.wp_pin_enabled == enabled)
 		return true;
 	nor_device_begin_change(device);
-	if (!driver->enable_wp_pin(device, enabled, error) ||
+
+	uint32_t former_hz;
+	bool done = nor_clock_go_safe(device, &former_hz, error) &&
+		    driver->enable_wp_pin(device, enabled, error);
+
+	if (!nor_clock_resume(device, former_hz, done, error) ||
 	    !nor_locks_read_state(device, &state, error))
 		return false;
 	if (state.held_by_wp && enabled)

@@ -55,8 +55,7 @@ static bool check_lines(struct nor_device *device, enum nor_one_way_target targe
 bool nor_one_way_begin(struct nor_device *device, enum nor_one_way_target target,
 		       uint32_t *former_hz, struct nor_error *error)
 {
-	*former_hz = device->clock_hz;
-	if (!nor_clock_set(device, MIN(device->clock_hz, NOR_SAFE_CLOCK_HZ), error) ||
+	if (!nor_clock_go_safe(device, former_hz, error) ||
 	    !check_lines(device, target, error))
 		return false;
 	nor_say(device->context, NOR_DETAIL, "the step that cannot be undone is sent at %s",
@@ -70,5 +69,5 @@ bool nor_one_way_end(struct nor_device *device, uint32_t former_hz, bool succeed
 {
 	if (!succeeded)
 		nor_device_blame_absence(device, error);
-	return nor_clock_set(device, former_hz, error) && succeeded;
+	return nor_clock_resume(device, former_hz, succeeded, error);
 }

@@ -3,7 +3,9 @@
 
 #include <string.h>
 
+#include "core/device/clock.h"
 #include "core/device/lock_access.h"
+#include "core/journal/rescue_file.h"
 #include "core/protect/change.h"
 #include "core/protect/one_way_step.h"
 #include "core/protect/refusals.h"
@@ -44,9 +46,11 @@ static bool compare(struct nor_device *device, const uint8_t *password, struct c
 		    struct nor_error *error)
 {
 	uint8_t present[NOR_PASSWORD_BYTES] = { 0 };
-	bool done = nor_lock_driver_of(device)->read_password(device, present, error) &&
-		    nor_device_check(device, error);
+	uint32_t former_hz;
+	bool done = nor_clock_go_safe(device, &former_hz, error) &&
+		    nor_lock_driver_of(device)->read_password(device, present, error);
 
+	done = nor_clock_resume(device, former_hz, done, error) && nor_device_check(device, error);
 	*result = (struct comparison){
 		.same = memcmp(present, password, sizeof(present)) == 0,
 		.fits = true,
@@ -110,8 +114,11 @@ static bool submit(struct nor_device *device, const uint8_t *password, bool *ope
 		   struct nor_error *error)
 {
 	struct nor_locks state;
+	uint32_t former_hz;
+	bool done = nor_clock_go_safe(device, &former_hz, error) &&
+		    nor_lock_driver_of(device)->submit_password(device, password, error);
 
-	if (!nor_lock_driver_of(device)->submit_password(device, password, error) ||
+	if (!nor_clock_resume(device, former_hz, done, error) ||
 	    !nor_locks_read_state(device, &state, error))
 		return false;
 	*opened = !state.frozen;
@@ -138,6 +145,27 @@ static bool fail_trial(const struct nor_locks *before, struct nor_error *error)
 	return false;
 }
 
+/* Only the password can undo an interrupted trial that has set the lock, so that is done here. */
+static bool try_global_lock(struct nor_device *device, const uint8_t *password,
+			    struct nor_locks *before, bool *opened, struct nor_error *error)
+{
+	const struct nor_rescue_record empty = { 0 };
+	bool is_frozen = before->frozen;
+	char path[PATH_MAX];
+
+	before->frozen &= !nor_undo_file_find(device, NOR_UNDO_FREEZE, path);
+
+	enum nor_undo_kind change = before->frozen ? NOR_UNDO_THAW : NOR_UNDO_FREEZE;
+
+	nor_undo_file_store(device, change, &empty);
+	if ((!is_frozen && !nor_protect_send_freeze(device, error)) ||
+	    !submit(device, password, opened, error) ||
+	    (before->frozen && *opened && !nor_protect_send_freeze(device, error)))
+		return false;
+	nor_undo_file_store(device, change, NULL);
+	return true;
+}
+
 bool nor_password_test(struct nor_device *device, const uint8_t password[NOR_PASSWORD_BYTES],
 		       bool dry_run, struct nor_error *error)
 {
@@ -152,9 +180,7 @@ bool nor_password_test(struct nor_device *device, const uint8_t password[NOR_PAS
 	if (dry_run)
 		return true;
 	nor_device_begin_change(device);
-	if ((!before.frozen && !nor_protect_send_freeze(device, error)) ||
-	    !submit(device, password, &opened, error) ||
-	    (before.frozen && opened && !nor_protect_send_freeze(device, error)))
+	if (!try_global_lock(device, password, &before, &opened, error))
 		return false;
 	nor_device_end_change(device, !opened && !before.frozen);
 	return opened || fail_trial(&before, error);

@@ -42,24 +42,35 @@ bool nor_secid_check_range(uint64_t offset, uint64_t length, uint16_t user_size,
 			user_size);
 }
 
-bool nor_secid_read(struct nor_device *device, struct nor_secid *secid, struct nor_error *error)
+static bool read_once(struct nor_device *device, struct nor_secid *secid, struct nor_error *error)
 {
 	const struct nor_secid_driver *driver = nor_secid_driver_of(device);
-	uint8_t again[NOR_SECID_MAX_BYTES];
 	struct nor_secid_state state;
 
-	if (!nor_secid_check(&device->chip, false, error) ||
-	    !driver->inspect(device, &state, error))
+	if (!driver->inspect(device, &state, error))
 		return false;
 	assert(state.user_size <= NOR_SECID_MAX_BYTES);
 	secid->user_size = state.user_size;
 	secid->locked = state.locked;
-	/* Twice, since a one-way step may be decided on it. */
-	if (!driver->read(device, (struct nor_span){ 0, state.user_size, secid->user }, error) ||
-	    !driver->read(device, (struct nor_span){ 0, state.user_size, again }, error) ||
-	    !nor_device_check(device, error))
+	return driver->read(device, (struct nor_span){ 0, state.user_size, secid->user }, error);
+}
+
+/* Twice, since a one-way step may be decided on it. */
+bool nor_secid_read(struct nor_device *device, struct nor_secid *secid, struct nor_error *error)
+{
+	struct nor_secid again = { 0 };
+
+	if (!nor_secid_check(&device->chip, false, error))
 		return false;
-	return memcmp(secid->user, again, state.user_size) == 0 ||
+	device->lines_were_used = true;
+
+	uint32_t former_hz;
+	bool done = nor_clock_go_safe(device, &former_hz, error) &&
+read_once(device, secid, error) && read_once(device, &again, error);
+
+	if (!nor_clock_resume(device, former_hz, done, error) || !nor_device_check(device, error))
+		return false;
+	return (secid->locked == again.locked && memcmp(secid->user, again.user, again.user_size) == 0) ||
 	       nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
 			   "the security ID reads differently each time");
 }

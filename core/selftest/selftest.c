@@ -233,6 +233,6 @@ bool nor_selftest(struct nor_device *device, const struct nor_context *context,
 
 	/* The findings say what is unproved, so closing need not. */
 	device->unproved_lines &= ~findings->working_lines;
-	device->array_was_used = false;
+	device->lines_were_used = false;
 	return nor_device_close(device, error) && passed && conclude(&test, error);
 }

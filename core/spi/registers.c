@@ -4,6 +4,8 @@
 
 #include "core/spi/spi_nor.h"
 
+#define REGISTER_WRITE_TRIES 3
+
 struct register_reading {
 	uint8_t opcode;
 	size_t length;
@@ -134,19 +136,43 @@ static void record_quad(struct spi_nor *flash, enum nor_quad_change change)
 		flash->device->journal->record_quad(flash->device, change);
 }
 
-/* Writes the bit in the way that flash->quad_enable names, and reads it back into `enabled`. */
+static bool other_bits_differ(const struct spi_nor *flash, struct spi_nor_registers one,
+			      struct spi_nor_registers other)
+{
+	one = with_quad(flash, one, false);
+	other = with_quad(flash, other, false);
+	return (one.status ^ other.status) & ~(STATUS_BUSY | STATUS_WEL) ||
+	       one.second != other.second;
+}
+
+/*
+ * Writes the bit in the way that flash->quad_enable names, and reads it back into `enabled`. The
+ * write carries the protection bits too, so it is repeated if noise has changed one.
+ */
 static bool switch_quad(struct spi_nor *flash, bool wanted, bool *enabled, struct nor_error *error)
 {
 	bool is_volatile = flash->quad_enable == NOR_QUAD_SET_VOLATILE;
 	uint8_t enable = is_volatile ? flash->layout->volatile_enable : OP_WRITE_ENABLE;
-	struct spi_nor_registers registers;
+	struct spi_nor_registers found;
 
-	if (!spi_nor_read_registers(flash, &registers, error) ||
-	    !write_changes(flash, enable, registers, with_quad(flash, registers, wanted), error) ||
-	    !spi_nor_read_registers(flash, &registers, error))
+	if (!spi_nor_read_registers(flash, &found, error))
 		return false;
-	*enabled = spi_nor_quad_is_enabled(flash, registers);
-	return true;
+
+	struct spi_nor_registers now = found;
+
+	for (int tries = 0; tries < REGISTER_WRITE_TRIES; tries++) {
+		if (!write_changes(flash, enable, now, with_quad(flash, found, wanted), error) ||
+		    !spi_nor_read_registers(flash, &now, error))
+			return false;
+		*enabled = spi_nor_quad_is_enabled(flash, now);
+		if (!other_bits_differ(flash, now, found))
+			return true;
+	}
+	return nor_fail_as(
+		error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
+		"switching quad enable has changed other bits: the status was %02x %02x, "
+		"and is now %02x %02x",
+		found.status, found.second, now.status, now.second);
 }
 
 bool spi_nor_enable_quad(struct spi_nor *flash, bool may_store, bool *enabled,

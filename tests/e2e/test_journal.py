@@ -114,7 +114,7 @@ class PendingLocks(Interrupted):
         self.sim("SST38VF6401B", holding=b"data")
         self.run_on_chip("protect", "lock", "--nonvolatile", *self.BOTH)
         for _ in self.interruptions("protect", "unlock", "--nonvolatile", "--offset", "64K",
-                                    "--length", "64K", stride=2):
+                                    "--length", "64K", last=120, stride=3):
             if not self.locked("--dry-run"):
                 return
         self.fail("no interruption fell between the erase and the programs")
@@ -146,7 +146,7 @@ class PendingLocks(Interrupted):
         else:
             found = [offset for offset in found if offset >= 128 * KIB]
         seen = 0
-        for at in self.interruptions(*words, last=50):
+        for at in self.interruptions(*words, last=100, stride=2 * STRIDE):
             seen += bool(self.left_files())
             self.run_on_chip(*words)
             self.assertEqual((self.locked(), self.left_files()), (found, []), at)

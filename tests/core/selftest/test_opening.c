@@ -320,6 +320,8 @@ static void one_way_steps_are_refused_for_faults_that_no_read_back_shows(void **
 	assert_false(set_password(&rig));
 	assert_string_equal(rig.error.message, "DQ15 is stuck low");
 	assert_int_equal(sim_counters(rig.sim)->one_way_commands, 0);
+	assert_false(rig_try_close(&rig));
+	assert_int_equal(rig.error.reason, NOR_REASON_UNRELIABLE);
 	rig_finish(&rig);
 }
 

@@ -86,7 +86,7 @@ class Rom(harness.Case):
         self.assertEqual(result["clock_hz"], 30_000_000)
         clocks = clock_periods_ns(self.contents("pins.vcd").decode())
         self.assertEqual(clocks[0xa5], 500)
-        self.assertLess(clocks[0x88], 40)
+        self.assertLess(clocks[0x5a], 40)
 
     def test_an_sst38_takes_no_block_unasked_and_works_once(self):
         chip = Chip(self, "SST38VF6403B")
