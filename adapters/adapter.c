@@ -78,6 +78,9 @@ static bool open_bridge(struct adapter *adapter, struct usb_host *host,
 
 	if (!adapter_type_allows(type, choice, error))
 		return false;
+	if (choice->drive_ma && type->open != ft4222h_bridge_open)
+		return nor_fail_for(error, NOR_REASON_BAD_CHOICE,
+				    "the %s has no drive=, which is for the ft4222h", type->name);
 	if (adapter->board_type->needs_16_pins && !type->has_16_pins)
 		return nor_fail_for(
 			error, NOR_REASON_BAD_CHOICE,
@@ -107,6 +110,7 @@ static bool open_bridge(struct adapter *adapter, struct usb_host *host,
 		return false;
 	request.port = adapter->port;
 	request.pins = choice->pins;
+	request.drive_ma = choice->drive_ma;
 	adapter->bridge = type->open(&request, error);
 	return adapter->bridge != NULL;
 }

@@ -10,6 +10,7 @@ struct bridge_request {
 	const struct adapter_type *type;
 	struct adapter_pins pins;
 	uint8_t interface;
+	uint8_t drive_ma; /* as in struct adapter_choice */
 };
 
 struct bridge_ops {

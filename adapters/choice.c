@@ -1,6 +1,7 @@
 /* What the user types for -a. */
 #include <ctype.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -133,6 +134,18 @@ static const char *parse_vio(const char *value, struct adapter_choice *choice)
 	return NULL;
 }
 
+static const char *parse_drive(const char *value, struct adapter_choice *choice)
+{
+	char *unit;
+	unsigned long ma = strtoul(value, &unit, 10);
+
+	unit += strspn(unit, " \t");
+	if ((*unit && strcasecmp(unit, "mA") != 0) || (ma != 4 && ma != 8 && ma != 12 && ma != 16))
+		return "4, 8, 12 or 16 mA";
+	choice->drive_ma = (uint8_t)ma;
+	return NULL;
+}
+
 static const struct {
 	const char *name;
 	const char *(*parse)(const char *value, struct adapter_choice *choice);
@@ -140,7 +153,7 @@ static const struct {
 	{ "serial", parse_serial },  { "port", parse_port },	  { "channel", parse_channel },
 	{ "cs", parse_chip_select }, { "vio", parse_vio },	  { "reset", parse_reset },
 	{ "low", parse_low },	     { "high", parse_high },	  { "release", parse_release },
-	{ "vid", parse_vendor_id },  { "pid", parse_product_id },
+	{ "vid", parse_vendor_id },  { "pid", parse_product_id }, { "drive", parse_drive },
 };
 
 const char *adapter_choice_name_at(size_t index)

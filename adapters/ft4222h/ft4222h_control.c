@@ -1,7 +1,7 @@
 /*
  * Clocks, chip modes and revisions are from FTDI's FT4222H data sheet (v1.7) and AN_329 (v1.3).
  * FTDI does not publish the USB protocol: the requests are those on which the open drivers in
- * flashprog and ufprog agree.
+ * flashprog and ufprog agree. As there, each is awaited before the next is sent.
  */
 #include "adapters/ft4222h/ft4222h_control.h"
 
@@ -40,6 +40,7 @@ enum setting {
 	SET_SELECT_MASK = 0x48,
 	SET_RESET_TRANSACTION = 0x49,
 	SET_RESTART = 0x4a,
+	SET_DRIVE_STRENGTH = 0xa0,
 };
 
 #define POWER_ON_SYSTEM_CLOCK 0
@@ -48,6 +49,12 @@ enum setting {
 #define VERSION_BYTES 12
 #define CONFIG_BYTES 13
 #define SLOWEST_DIVIDER_LOG2 9
+/* Both drivers repeat the purge this often. */
+#define PURGES_TO_CHIP 6
+
+/* Two bits each for SCK, the data lines and chip select: 0 is 4 mA, and 3 is 16 mA. */
+#define DRIVE_STEP_MA 4U
+#define DRIVE_ALL_PINS 0x15U
 
 #define VERSION_FAMILY UINT32_C(0x4222)
 #define VERSION_REVISION_C UINT32_C(0x42220300)
@@ -65,12 +72,6 @@ static const uint8_t selects_by_chip_mode[] = { 1, 3, 4, 1 };
 /* By the code that selects them. */
 static const uint32_t system_clocks_hz[] = { MHZ(60), MHZ(24), MHZ(48), MHZ(80) };
 
-/* A request with no data. */
-struct ft4222h_command {
-	enum request request;
-	unsigned value;
-};
-
 struct clock_plan {
 	uint32_t clock_hz; /* 0: there is none */
 	uint8_t system_code;
@@ -82,38 +83,38 @@ static struct ft4222h *chip_of(const struct bridge *bridge)
 	return CONTAINER_OF(bridge, struct ft4222h, bridge);
 }
 
+/* wIndex as flashprog sends it. Other values have been blamed for failed transfers. */
 static enum usb_status control(const struct ft4222h *chip, struct usb_control *request)
 {
-	request->index = (uint16_t)(chip->interface + 1);
+	bool resets_port = request->request == REQUEST_RESET && request->value == RESET_PORT;
+
+	request->index = resets_port || chip->mode == CHIP_MODE_ONE_INTERFACE ? 0 : 1;
 	return chip->stream.port->ops->control(chip->stream.port, request);
 }
 
-static struct ft4222h_command reset(enum reset_value value)
+/* Both drivers carry on if this fails. An adapter that is gone fails the next request too. */
+static void reset(const struct ft4222h *chip, enum reset_value value)
 {
-	return (struct ft4222h_command){ REQUEST_RESET, value };
+	struct usb_control request = { VENDOR_OUT, REQUEST_RESET, .value = (uint16_t)value };
+
+	(void)control(chip, &request);
 }
 
-static struct ft4222h_command set(enum setting setting, unsigned argument)
+/* A failure sticks to the stream, and nothing more is sent after it. */
+static void set(struct ft4222h *chip, enum setting setting, unsigned argument)
 {
-	return (struct ft4222h_command){ REQUEST_SET, argument << 8 | setting };
+	struct usb_control request = { VENDOR_OUT, REQUEST_SET,
+				       .value = (uint16_t)(argument << 8 | setting) };
+
+	if (!usb_stream_failed(&chip->stream))
+		usb_stream_check(&chip->stream, control(chip, &request));
 }
 
-/* They go out back to back, and cost one round trip in all. A failure sticks to the stream. */
-static bool send_commands(struct ft4222h *chip, const struct ft4222h_command *commands,
-			  size_t count, struct nor_error *error)
+/* No driver has an IN transfer pending while it restarts the engine or changes the clock. */
+static void stop_reading(struct ft4222h *chip)
 {
-	for (size_t i = 0; i < count; i++) {
-		struct usb_control request = {
-			.request_type = VENDOR_OUT,
-			.request = (uint8_t)commands[i].request,
-			.value = (uint16_t)commands[i].value,
-			.posted = i + 1 < count,
-		};
-
-		if (!usb_stream_check(&chip->stream, control(chip, &request)))
-			return nor_fail_with(error, &chip->stream.error);
-	}
-	return true;
+	(void)usb_stream_cancel_reads(&chip->stream, &chip->stream.error);
+	chip->stream.posted_bytes = 0;
 }
 
 static bool get(const struct ft4222h *chip, enum get_value what, uint8_t *data, uint16_t length,
@@ -133,13 +134,11 @@ static bool get(const struct ft4222h *chip, enum get_value what, uint8_t *data, 
 
 bool ft4222h_set_lines(struct ft4222h *chip, uint8_t lines, struct nor_error *error)
 {
-	const struct ft4222h_command commands[] = {
-		set(SET_LINES, lines),
-		set(SET_RESTART, RESTART_WITH_NEW_LINES),
-	};
-
+	stop_reading(chip);
+	set(chip, SET_LINES, lines);
+	set(chip, SET_RESTART, RESTART_WITH_NEW_LINES);
 	chip->lines = lines;
-	return send_commands(chip, commands, ARRAY_LEN(commands), error);
+	return usb_stream_drain(&chip->stream, error);
 }
 
 uint64_t ft4222h_byte_ps(uint32_t system_clock_hz, uint32_t clock_hz, uint8_t lanes)
@@ -181,13 +180,14 @@ static bool set_clock(struct bridge *bridge, uint32_t clock_hz, struct nor_error
 {
 	struct ft4222h *chip = chip_of(bridge);
 	struct clock_plan plan = plan_clock(chip, clock_hz);
-	const struct ft4222h_command commands[] = {
-		set(SET_SYSTEM_CLOCK, plan.system_code),
-		set(SET_DIVIDER, plan.divider_log2),
-	};
 
-	if (!spi_bus_flush(&chip->spi, error) ||
-	    !send_commands(chip, commands, ARRAY_LEN(commands), error))
+	if (!spi_bus_flush(&chip->spi, error))
+		return false;
+	stop_reading(chip);
+	if (system_clocks_hz[plan.system_code] != chip->system_clock_hz)
+		set(chip, SET_SYSTEM_CLOCK, plan.system_code);
+	set(chip, SET_DIVIDER, plan.divider_log2);
+	if (!usb_stream_drain(&chip->stream, error))
 		return false;
 	chip->system_clock_hz = system_clocks_hz[plan.system_code];
 	chip->spi.clock_hz = plan.clock_hz;
@@ -244,30 +244,31 @@ static const struct bridge_ops ops = {
 	.close = close_chip,
 };
 
-static bool read_chip_mode(const struct ft4222h *chip, uint8_t *mode, struct nor_error *error)
+static bool read_chip_mode(struct ft4222h *chip, struct nor_error *error)
 {
 	uint8_t config[CONFIG_BYTES] = { 0 };
 
 	if (!get(chip, GET_CONFIG, config, sizeof(config), error))
 		return false;
-	*mode = config[0];
-	if (*mode >= ARRAY_LEN(selects_by_chip_mode))
+	chip->mode = config[0];
+	if (chip->mode >= ARRAY_LEN(selects_by_chip_mode))
 		return nor_fail_for(error, NOR_REASON_BAD_REPLY,
 				    "the FT4222H reports chip mode %u, which does not exist",
-				    *mode);
-	if (chip->interface >= selects_by_chip_mode[*mode])
+				    chip->mode);
+	if (chip->interface >= selects_by_chip_mode[chip->mode])
 		return nor_fail_for(error, NOR_REASON_BAD_CHOICE,
 				    "this FT4222H is strapped to chip mode %u, which has no cs=%u "
 				    "(mode 1 has cs=0 to 2, and mode 2 has cs=0 to 3)",
-				    *mode, chip->interface);
+				    chip->mode, chip->interface);
 	return true;
 }
 
 /* Revisions A and B are fed one short transfer at a time, as ufprog feeds them. */
-static bool shorten_transfers(struct ft4222h *chip, uint8_t mode, struct nor_error *error)
+static bool shorten_transfers(struct ft4222h *chip, struct nor_error *error)
 {
 	struct usb_port *port = chip->stream.port;
-	size_t size = MIN((size_t)port->packet_size, mode == CHIP_MODE_ONE_INTERFACE ? 512U : 256U);
+	size_t size =
+		MIN((size_t)port->packet_size, chip->mode == CHIP_MODE_ONE_INTERFACE ? 512U : 256U);
 
 	usb_stream_release(&chip->stream);
 	return usb_stream_init(&chip->stream, port, OUT_SLOTS, size, error);
@@ -276,32 +277,25 @@ static bool shorten_transfers(struct ft4222h *chip, uint8_t mode, struct nor_err
 /* No byte is sent here, so a frame that a killed run left open gains none. */
 static bool start_spi_master(struct ft4222h *chip, struct nor_error *error)
 {
-	const struct ft4222h_command commands[] = {
-		reset(RESET_PORT),
-		/* Both drivers repeat this one six times. */
-		reset(RESET_PURGE_TO_CHIP),
-		reset(RESET_PURGE_TO_CHIP),
-		reset(RESET_PURGE_TO_CHIP),
-		reset(RESET_PURGE_TO_CHIP),
-		reset(RESET_PURGE_TO_CHIP),
-		reset(RESET_PURGE_TO_CHIP),
-		reset(RESET_PURGE_FROM_CHIP),
-		set(SET_SYSTEM_CLOCK, POWER_ON_SYSTEM_CLOCK),
-		set(SET_RESET_TRANSACTION, chip->interface),
-		set(SET_LINES, 1),
-		set(SET_DIVIDER, SLOWEST_DIVIDER_LOG2),
-		set(SET_CLOCK_POLARITY, 0),
-		set(SET_CLOCK_PHASE, 0),
-		set(SET_SELECT_POLARITY, 0),
-		set(SET_SELECT_MASK, 1U << chip->interface),
-		set(SET_FUNCTION, FUNCTION_SPI_MASTER),
-		/* It is not known whether the above end multi I/O or raise chip select. */
-		set(SET_LINES, 1),
-		set(SET_RESTART, RESTART_WITH_NEW_LINES),
-	};
+	reset(chip, RESET_PORT);
+	for (unsigned i = 0; i < PURGES_TO_CHIP; i++)
+		reset(chip, RESET_PURGE_TO_CHIP);
+	reset(chip, RESET_PURGE_FROM_CHIP);
 
-	chip->lines = 1;
-	if (!send_commands(chip, commands, ARRAY_LEN(commands), error))
+	set(chip, SET_SYSTEM_CLOCK, POWER_ON_SYSTEM_CLOCK);
+	chip->system_clock_hz = system_clocks_hz[POWER_ON_SYSTEM_CLOCK];
+	set(chip, SET_RESET_TRANSACTION, chip->interface);
+	set(chip, SET_LINES, 1);
+	set(chip, SET_DIVIDER, SLOWEST_DIVIDER_LOG2);
+	set(chip, SET_CLOCK_POLARITY, 0);
+	set(chip, SET_CLOCK_PHASE, 0);
+	set(chip, SET_SELECT_POLARITY, 0);
+	set(chip, SET_SELECT_MASK, 1U << chip->interface);
+	set(chip, SET_DRIVE_STRENGTH, (chip->drive_ma / DRIVE_STEP_MA - 1) * DRIVE_ALL_PINS);
+	set(chip, SET_FUNCTION, FUNCTION_SPI_MASTER);
+
+	/* It is not known whether the above end multi I/O or raise chip select. */
+	if (!ft4222h_set_lines(chip, 1, error))
 		return false;
 	usb_stream_send_empty_packet(&chip->stream);
 	return usb_stream_drain(&chip->stream, error);
@@ -310,15 +304,14 @@ static bool start_spi_master(struct ft4222h *chip, struct nor_error *error)
 bool ft4222h_start(struct ft4222h *chip, const struct bridge_request *request,
 		   struct nor_error *error)
 {
-	uint8_t mode;
-
 	chip->interface = request->interface;
+	chip->drive_ma = request->drive_ma ? request->drive_ma : DRIVE_STEP_MA;
 	chip->bridge = (struct bridge){ .ops = &ops, .stream = &chip->stream, .spi = &chip->spi };
 	if (!usb_stream_init(&chip->stream, request->port, OUT_SLOTS, OUT_SIZE, error))
 		return false;
-	if (!read_version(chip, &chip->version, error) || !read_chip_mode(chip, &mode, error))
+	if (!read_version(chip, &chip->version, error) || !read_chip_mode(chip, error))
 		return false;
-	if (chip->version < VERSION_REVISION_C && !shorten_transfers(chip, mode, error))
+	if (chip->version < VERSION_REVISION_C && !shorten_transfers(chip, error))
 		return false;
 	if (chip->version < VERSION_REVISION_D)
 		chip->bridge.caveat =

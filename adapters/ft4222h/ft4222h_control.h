@@ -11,6 +11,8 @@ struct ft4222h {
 	struct spi_bus spi;
 	struct usb_stream stream;
 	uint8_t interface;
+	uint8_t mode; /* as strapped */
+	uint8_t drive_ma;
 	uint32_t version;
 	uint32_t system_clock_hz;
 	uint8_t lines;

@@ -213,6 +213,16 @@ static void apply_setting(struct sim_ft4222h *chip, uint8_t interface, uint8_t c
 	}
 }
 
+static bool restarts_or_reclocks(uint8_t command)
+{
+	return command == RESTART_ENGINE || command == SET_SYSTEM_CLOCK || command == SET_DIVIDER;
+}
+
+static bool is_reading(const struct sim_channel *channel)
+{
+	return channel->in.active < channel->in.count;
+}
+
 static bool set(struct sim_ft4222h *chip, uint8_t interface, uint64_t now_ps, uint16_t value)
 {
 	uint8_t command = (uint8_t)value;
@@ -220,6 +230,9 @@ static bool set(struct sim_ft4222h *chip, uint8_t interface, uint64_t now_ps, ui
 
 	if (!is_valid(chip, command, argument))
 		return false;
+	if (restarts_or_reclocks(command) && is_reading(&chip->interfaces[interface].channel))
+		sim_violate(chip->adapter.pins.world, now_ps,
+			    "the FT4222H is restarted or its clock changed with a read pending");
 	apply_setting(chip, interface, command, argument);
 	for (size_t i = 0; i < ARRAY_LEN(bring_up_commands); i++)
 		if (bring_up_commands[i] == command)

@@ -40,8 +40,9 @@ class RoundTrips(Case):
                 self.assertEqual(many, few)
 
     def test_a_read_takes_only_those_of_opening_and_closing(self):
-        """More than this would cost a whole SST26WF016B's read a tenth, at 1 ms each."""
-        for adapter, most in (("ft232h", 56), ("ft4222h", 32)):
+        """At 1 ms each, 56 are a tenth of a whole read on the FT232H. The FT4222H gets its control
+        requests one at a time."""
+        for adapter, most in (("ft232h", 56), ("ft4222h", 56)):
             with self.subTest(adapter):
                 self.assertLessEqual(self.round_trips("SST26WF016B", ("-a", adapter), "read", "out",
                                                       "--no-verify", "--length", "512K"), most)

@@ -271,6 +271,23 @@ static void a_request_may_follow_a_write_but_not_an_unread_reply(void **state)
 	raw_end_with_violation(&raw, "a control request can overtake");
 }
 
+static void no_read_may_be_pending_across_a_restart_or_clock_change(void **state)
+{
+	static const uint8_t commands[] = { RESTART, SYSTEM_CLOCK, DIVIDER };
+	struct usb_transfer in;
+	uint8_t packet[512];
+
+	(void)state;
+	for (size_t i = 0; i < sizeof(commands); i++) {
+		struct raw raw = started(1);
+
+		expect_id(&raw);
+		raw_submit_in(&raw, &in, packet, sizeof(packet));
+		set(&raw, commands[i], 1);
+		raw_end_with_violation(&raw, "a read pending");
+	}
+}
+
 static enum usb_status post(struct raw *raw, uint8_t command, unsigned argument)
 {
 	struct usb_control request = {
@@ -396,6 +413,7 @@ int main(void)
 		cmocka_unit_test(the_chip_hangs_on_one_chip_select),
 		cmocka_unit_test(bad_framing_is_a_violation),
 		cmocka_unit_test(a_request_may_follow_a_write_but_not_an_unread_reply),
+		cmocka_unit_test(no_read_may_be_pending_across_a_restart_or_clock_change),
 		cmocka_unit_test(posted_requests_share_the_delay_of_the_one_that_follows),
 		cmocka_unit_test(every_host_must_bring_it_up_in_full),
 		cmocka_unit_test(a_new_line_count_needs_a_restart),
