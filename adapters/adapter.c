@@ -1,9 +1,11 @@
 #include "adapters/adapter.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "adapters/boards/expander.h"
 #include "adapters/boards/x16_board.h"
 #include "base/number.h"
 
@@ -15,6 +17,14 @@ struct board_type {
 	uint32_t max_clock_hz;
 	bool needs_16_pins;
 	struct x16_board *(*open)(struct bridge *bridge, struct nor_error *error);
+	const struct spi_op *trial_read; /* for spi_bus_try_queueing; may be NULL */
+};
+
+/* 41H reads the expander at hardware address 0. */
+static const struct spi_op expander_trial_read = {
+	.command = { .lanes = 1, .opcode = 0x41 },
+	.address = { .lanes = 1, .length = 1, .value = EXPANDER_DEFVAL },
+	.in = { .lanes = 1, .length = 2 },
 };
 
 static const struct board_type board_types[ADAPTER_BOARD_COUNT] = {
@@ -25,7 +35,8 @@ static const struct board_type board_types[ADAPTER_BOARD_COUNT] = {
 				  .open = x16_board_open_shift },
 	[ADAPTER_BOARD_MCP23S17] = { .name = "mcp23s17",
 				     .max_clock_hz = MHZ(10),
-				     .open = x16_board_open_mcp23s17 },
+				     .open = x16_board_open_mcp23s17,
+				     .trial_read = &expander_trial_read },
 };
 
 struct adapter {
@@ -35,6 +46,7 @@ struct adapter {
 	struct usb_port *engine_lock; /* interface 0, where that is not the one in use */
 	struct bridge *bridge;
 	struct x16_board *board; /* NULL: the chip is on the SPI bus itself */
+	char caveats[320];	 /* the bridge's and the board's, if the board has one */
 };
 
 const char *adapter_board_name(enum adapter_board board)
@@ -78,9 +90,10 @@ static bool open_bridge(struct adapter *adapter, struct usb_host *host,
 
 	if (!adapter_type_allows(type, choice, error))
 		return false;
-	if (choice->drive_ma && type->open != ft4222h_bridge_open)
+	if ((choice->drive_ma || choice->lockstep) && type->open != ft4222h_bridge_open)
 		return nor_fail_for(error, NOR_REASON_BAD_CHOICE,
-				    "the %s has no drive=, which is for the ft4222h", type->name);
+				    "the %s has no %s=, which is for the ft4222h", type->name,
+				    choice->drive_ma ? "drive" : "pace");
 	if (adapter->board_type->needs_16_pins && !type->has_16_pins)
 		return nor_fail_for(
 			error, NOR_REASON_BAD_CHOICE,
@@ -111,8 +124,23 @@ static bool open_bridge(struct adapter *adapter, struct usb_host *host,
 	request.port = adapter->port;
 	request.pins = choice->pins;
 	request.drive_ma = choice->drive_ma;
+	request.lockstep = choice->lockstep;
 	adapter->bridge = type->open(&request, error);
 	return adapter->bridge != NULL;
+}
+
+static bool try_queueing(struct adapter *adapter, struct nor_error *error)
+{
+	const struct spi_op *read = adapter->board_type->trial_read;
+	const char *other = adapter->bridge->caveat;
+	bool failed = false;
+
+	if (read && !spi_bus_try_queueing(adapter->bridge->spi, read, &failed, error))
+		return false;
+	if (failed)
+		snprintf(adapter->caveats, sizeof(adapter->caveats), "%s%s%s", other ? other : "",
+			 other ? "; " : "", SPI_BUS_LOCKSTEP_WARNING);
+	return true;
 }
 
 static bool open_board(struct adapter *adapter, uint32_t clock_hz, struct nor_error *error)
@@ -122,7 +150,7 @@ static bool open_board(struct adapter *adapter, uint32_t clock_hz, struct nor_er
 	if (!adapter_set_clock(adapter, MIN(clock_hz, BOARD_SET_UP_HZ), error))
 		return false;
 	adapter->board = adapter->board_type->open(adapter->bridge, error);
-	return adapter->board != NULL;
+	return adapter->board && try_queueing(adapter, error);
 }
 
 struct adapter *adapter_open(struct usb_host *host, const struct adapter_choice *choice,
@@ -170,7 +198,7 @@ const struct adapter_listing *adapter_listing(const struct adapter *adapter)
 
 const char *adapter_caveat(const struct adapter *adapter)
 {
-	return adapter->bridge->caveat;
+	return adapter->caveats[0] ? adapter->caveats : adapter->bridge->caveat;
 }
 
 struct spi_bus *adapter_spi_bus(struct adapter *adapter)

@@ -29,6 +29,7 @@ struct adapter_choice {
 	char channel; /* 'A' or 'B'; 0: the type's usual one */
 	uint8_t chip_select;
 	uint8_t drive_ma; /* of an FT4222H's pins; 0: not said */
+	bool lockstep;	  /* an FT4222H never gets a second frame while one is in flight */
 	uint16_t vio_mv;  /* what the user says the chip's lines carry; 0: not said */
 
 	/* The name of a kind of board that has one of several types on it, as "ice40"; or NULL. */

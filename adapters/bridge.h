@@ -10,7 +10,9 @@ struct bridge_request {
 	const struct adapter_type *type;
 	struct adapter_pins pins;
 	uint8_t interface;
-	uint8_t drive_ma; /* as in struct adapter_choice */
+	/* As in struct adapter_choice. */
+	uint8_t drive_ma;
+	bool lockstep;
 };
 
 struct bridge_ops {

@@ -146,6 +146,12 @@ static const char *parse_drive(const char *value, struct adapter_choice *choice)
 	return NULL;
 }
 
+static const char *parse_pace(const char *value, struct adapter_choice *choice)
+{
+	choice->lockstep = strcasecmp(value, "lockstep") == 0;
+	return choice->lockstep || strcasecmp(value, "auto") == 0 ? NULL : "auto or lockstep";
+}
+
 static const struct {
 	const char *name;
 	const char *(*parse)(const char *value, struct adapter_choice *choice);
@@ -154,6 +160,7 @@ static const struct {
 	{ "cs", parse_chip_select }, { "vio", parse_vio },	  { "reset", parse_reset },
 	{ "low", parse_low },	     { "high", parse_high },	  { "release", parse_release },
 	{ "vid", parse_vendor_id },  { "pid", parse_product_id }, { "drive", parse_drive },
+	{ "pace", parse_pace },
 };
 
 const char *adapter_choice_name_at(size_t index)

@@ -51,6 +51,11 @@ struct spi_op {
 	bool tolerates_gaps;
 };
 
+#define SPI_BUS_TRIAL_BYTES 4
+#define SPI_BUS_LOCKSTEP_WARNING                                                                   \
+	"the adapter failed a trial of queued frames, so it gets one at a time, which is slower; " \
+	"-a pace=lockstep skips the trial"
+
 struct spi_bus;
 
 struct spi_bus_ops {
@@ -67,6 +72,14 @@ struct spi_bus_ops {
 	 * the adapter cannot read a pin that it drives.
 	 */
 	void (*queue_read_back)(struct spi_bus *bus, bool sio0_high, uint8_t *levels);
+	/*
+	 * An adapter that has this keeps one frame in flight until a trial shows that it can take
+	 * more. Frames on one lane and frames on several need a trial each. `read` must change
+	 * nothing, and always give the same reply of at most SPI_BUS_TRIAL_BYTES. A failed trial is
+	 * no error: it sets `failed`.
+	 */
+	bool (*try_queueing)(struct spi_bus *bus, const struct spi_op *read, bool *failed,
+			     struct nor_error *error);
 };
 
 struct spi_bus {
@@ -104,4 +117,10 @@ static inline void spi_bus_queue_delay(struct spi_bus *bus, uint64_t duration_ns
 static inline bool spi_bus_flush(struct spi_bus *bus, struct nor_error *error)
 {
 	return bus->ops->flush(bus, error);
+}
+
+static inline bool spi_bus_try_queueing(struct spi_bus *bus, const struct spi_op *read,
+					bool *failed, struct nor_error *error)
+{
+	return !bus->ops->try_queueing || bus->ops->try_queueing(bus, read, failed, error);
 }

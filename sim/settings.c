@@ -312,6 +312,8 @@ static const struct sim_key keys[] = {
 	  CHOICE(conditions.quad_unwired, "yes", "no"), .is_fault = true },
 	{ "ready-wired", "whether RY/BY# reaches the adapter: yes or no",
 	  CHOICE(conditions.ready_unwired, "yes", "no"), .is_fault = true },
+	{ "queued-frames", "what the FT4222H does with frames behind a read: kept or lost",
+	  CHOICE(loses_queued_frames, "kept", "lost"), .is_fault = true, .ft4222h_only = true },
 	{ "socket", "full or empty", CHOICE(conditions.socket_empty, "full", "empty"),
 	  .is_fault = true },
 	{ "busy", "stuck: a program or erase never ends",

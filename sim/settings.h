@@ -55,6 +55,7 @@ struct sim_settings {
 	uint8_t chip_mode;
 	uint8_t chip_select;
 	uint8_t revisions_behind; /* 0 for D, the latest */
+	bool loses_queued_frames;
 	bool has_operator;
 	uint32_t fresh_chips;
 	struct sim_countdown countdowns[SIM_ONE_SHOT_COUNT];

@@ -301,10 +301,16 @@ static bool start_spi_master(struct ft4222h *chip, struct nor_error *error)
 	return usb_stream_drain(&chip->stream, error);
 }
 
+bool ft4222h_restart(struct ft4222h *chip, struct nor_error *error)
+{
+	return start_spi_master(chip, error) && set_clock(&chip->bridge, chip->spi.clock_hz, error);
+}
+
 bool ft4222h_start(struct ft4222h *chip, const struct bridge_request *request,
 		   struct nor_error *error)
 {
 	chip->interface = request->interface;
+	chip->stays_in_lockstep = request->lockstep;
 	chip->drive_ma = request->drive_ma ? request->drive_ma : DRIVE_STEP_MA;
 	chip->bridge = (struct bridge){ .ops = &ops, .stream = &chip->stream, .spi = &chip->spi };
 	if (!usb_stream_init(&chip->stream, request->port, OUT_SLOTS, OUT_SIZE, error))

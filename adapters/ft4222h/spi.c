@@ -5,8 +5,9 @@
  * Single I/O: each byte sent yields a byte back, and a zero-length packet raises chip select.
  * Multi I/O: a header counts the bytes sent on one line, sent on all lines, and then read.
  *
- * One round trip for each transfer would be too slow, so frames are queued behind each other
- * wherever the loss of a transfer can do no harm.
+ * Those drivers keep one frame in flight, and so does this one at first. That is slow, so once a
+ * trial has passed, frames are queued behind each other wherever the loss of a transfer can do no
+ * harm.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -20,6 +21,7 @@
 #define MAX_WIDE_BYTES 0xffff
 /* Leaves room in the header's count for the most dummy cycles that a frame can have. */
 #define MAX_IN_LENGTH 0xff00
+#define TRIAL_FRAMES 32
 
 #define FLASH_READ_STATUS 0x05
 #define FLASH_WRITE_ENABLE 0x06
@@ -145,6 +147,11 @@ static void guard_against_gaps(struct ft4222h *chip, const struct spi_op *op, si
 	chip->last_was_write_enable = enables && !is_harmless;
 }
 
+static bool *may_queue(struct ft4222h *chip)
+{
+	return chip->lines == 1 ? &chip->queues_single_io : &chip->queues_multi_io;
+}
+
 /* In multi I/O the dummy cycles are read and dropped, which leaves the lines undriven. */
 static void send(struct ft4222h *chip, const struct spi_op *op,
 		 const struct transaction *transaction)
@@ -174,6 +181,8 @@ static void send(struct ft4222h *chip, const struct spi_op *op,
 	}
 	chip->unfenced_lanes = echoed_bytes + read_bytes > 0 ? 0 : frame->phases[0].lanes;
 	chip->last_was_one_byte = transaction->narrow_bytes + transaction->wide_bytes == 1;
+	if (!*may_queue(chip))
+		(void)usb_stream_drain(stream, NULL);
 }
 
 /*
@@ -245,12 +254,49 @@ static void queue_delay(struct spi_bus *bus, uint64_t delay_ns)
 		port->ops->sleep_ns(port, delay_ns + select_ns(chip));
 }
 
+/* A lost frame shows as a reply that never comes, and two that ran together as a wrong one. */
+static bool try_queueing(struct spi_bus *bus, const struct spi_op *read, bool *failed,
+			 struct nor_error *error)
+{
+	struct ft4222h *chip = chip_of(bus);
+	uint8_t replies[1 + TRIAL_FRAMES][SPI_BUS_TRIAL_BYTES] = { 0 };
+	struct spi_op op = *read;
+
+	assert(op.in.length <= SPI_BUS_TRIAL_BYTES);
+	if (chip->stays_in_lockstep ||
+	    (op.in.lanes == 1 ? chip->queues_single_io : chip->queues_multi_io))
+		return true;
+	op.in.data = replies[0];
+	queue(bus, &op);
+	if (!flush(bus, error))
+		return false;
+
+	*may_queue(chip) = true;
+	for (size_t i = 1; i <= TRIAL_FRAMES; i++) {
+		op.in.data = replies[i];
+		queue(bus, &op);
+	}
+	if (!flush(bus, NULL) && chip->stream.error.reason == NOR_REASON_USB_TIMEOUT) {
+		nor_error_clear(&chip->stream.error);
+		chip->queues_single_io = chip->queues_multi_io = false;
+		chip->stays_in_lockstep = *failed = true;
+		return ft4222h_restart(chip, error);
+	}
+	/* Noise on the wires looks the same, so the next chip gets a trial of its own. */
+	if (memcmp(replies, replies + 1, TRIAL_FRAMES * sizeof(replies[0])) != 0) {
+		*may_queue(chip) = false;
+		*failed = true;
+	}
+	return flush(bus, error);
+}
+
 static const struct spi_bus_ops ops = {
 	.supports = supports,
 	.duration_ns = duration_ns,
 	.queue = queue,
 	.queue_delay = queue_delay,
 	.flush = flush,
+	.try_queueing = try_queueing,
 };
 
 struct bridge *ft4222h_bridge_open(const struct bridge_request *request, struct nor_error *error)

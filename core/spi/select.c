@@ -196,11 +196,35 @@ static bool select_mode(struct spi_nor *flash, enum nor_io wanted, struct nor_er
 			   "a serial chip has no %s mode", nor_io_name(wanted));
 }
 
+/* The chip is now idle and its mode known, so reads of it can show what the adapter can take. */
+static bool try_queueing(struct spi_nor *flash, struct nor_error *error)
+{
+	struct spi_op id = spi_nor_id_op(flash, NULL, SPI_NOR_ID_BYTES);
+	bool failed = false;
+
+	if (!flash->bus->ops->try_queueing)
+		return true;
+	if (!spi_bus_try_queueing(flash->bus, &id, &failed, error))
+		return false;
+	if (!failed && (flash->io == NOR_IO_DUAL || flash->io == NOR_IO_QUAD)) {
+		struct nor_span span = { .length = SPI_BUS_TRIAL_BYTES };
+		struct spi_op read = spi_nor_read_op(flash, flash->read_kind, span);
+
+		spi_nor_queue_enter_addressing(flash);
+		if (!spi_bus_try_queueing(flash->bus, &read, &failed, error))
+			return false;
+		spi_nor_queue_leave_addressing(flash);
+	}
+	if (failed)
+		nor_say(flash->context, NOR_WARNING, "%s", SPI_BUS_LOCKSTEP_WARNING);
+	return true;
+}
+
 bool spi_nor_select_io(struct nor_device *device, enum nor_io wanted, struct nor_error *error)
 {
 	struct spi_nor *flash = spi_nor_of(device);
 	bool selected = select_mode(flash, wanted, error);
 
 	device->io = flash->io;
-	return selected;
+	return selected && try_queueing(flash, error);
 }

@@ -94,6 +94,9 @@ static void deselect_target(struct sim_ft4222h_interface *interface)
 	if (!interface->selecting)
 		return;
 	interface->selecting = false;
+	/* The known drivers send a frame behind one that only writes, but never behind a reply. */
+	if (channel->pins->settings->loses_queued_frames && !interface->unanswered)
+		channel->commands.start = channel->commands.end;
 	channel->engine_ps += ticks_ps(interface->chip, CLOCK_TO_DESELECT_TICKS);
 	sim_ft4222h_rest_pins(interface->chip, channel->engine_ps);
 	channel->engine_ps += ticks_ps(interface->chip, DESELECTED_TICKS);

@@ -89,6 +89,7 @@ static void bad_choices_name_their_cause(void **state)
 		{ "ft232h:cs=1", "has no cs=1" },
 		{ "ft4222h:drive=6", "4, 8, 12 or 16" },
 		{ "ft4222h:drive=8V", "4, 8, 12 or 16" },
+		{ "ft4222h:pace=fast", "auto or lockstep" },
 		{ "ft4222h:cs=4", "0, 1, 2 or 3" },
 		{ "ft4232h:channel=C", "A or B" },
 		{ "tigard:channel=A", "has no channel A" },

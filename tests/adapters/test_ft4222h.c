@@ -105,11 +105,78 @@ static void only_a_reset_or_purge_may_fail(void **state)
 	rig_finish(&rig);
 }
 
+static bool trial_fails(struct rig *rig)
+{
+	bool failed = false;
+
+	assert_no_error(spi_bus_try_queueing(adapter_spi_bus(rig->adapter), &wires_read_id, &failed,
+					     fresh(&rig->error)),
+			&rig->error);
+	return failed;
+}
+
+/* For eight reads. Each shows as a millisecond when USB completions come that much later. */
+static uint64_t count_round_trips(struct rig *rig)
+{
+	uint64_t start_ns = adapter_now_ns(rig->adapter);
+
+	rig_set(rig, "usb-delay", "1ms");
+	for (int i = 0; i < 8; i++)
+		spi_bus_queue(adapter_spi_bus(rig->adapter), &wires_read_id);
+	wires_flush(rig);
+	rig_set(rig, "usb-delay", "off");
+	return (adapter_now_ns(rig->adapter) - start_ns) / NS_PER_MS;
+}
+
+static void frames_are_queued_only_after_a_good_trial(void **state)
+{
+	static const struct {
+		const char *choice, *key, *value;
+		bool fails, queues;
+	} cases[] = {
+		{ "pace=auto", "queued-frames", "kept", false, true },
+		{ "pace=auto", "queued-frames", "lost", true, false },
+		{ "pace=auto", "corrupt-reply-at", "20", true, false },
+		{ "pace=lockstep", "queued-frames", "kept", false, false },
+		{ "pace=lockstep", "queued-frames", "lost", false, false },
+	};
+	struct rig rig;
+
+	(void)state;
+	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
+		wires_build(&rig, WIRES_SERIAL_CHIP, (struct wires_setup){ "ft4222h", "spi" });
+		wires_open(&rig, cases[i].choice);
+		assert_true(count_round_trips(&rig) >= 8);
+		rig_set(&rig, cases[i].key, cases[i].value);
+		assert_int_equal(trial_fails(&rig), cases[i].fails);
+		assert_int_equal(count_round_trips(&rig) < 8, cases[i].queues);
+		assert_reads(&rig);
+		rig_finish(&rig);
+	}
+}
+
+static void the_expander_board_has_a_trial_too(void **state)
+{
+	struct rig rig;
+
+	(void)state;
+	wires_build(&rig, "SST39VF1601", (struct wires_setup){ "ft4222h", "mcp23s17" });
+	rig_set(&rig, "queued-frames", "lost");
+	rig_set(&rig, "revision", "C");
+	wires_open(&rig, NULL);
+	assert_non_null(strstr(adapter_caveat(rig.adapter), "one at a time"));
+	assert_non_null(strstr(adapter_caveat(rig.adapter), "revision D"));
+	assert_reads(&rig);
+	rig_finish(&rig);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(it_is_brought_up_as_flashprog_does),
 		cmocka_unit_test(only_a_reset_or_purge_may_fail),
+		cmocka_unit_test(frames_are_queued_only_after_a_good_trial),
+		cmocka_unit_test(the_expander_board_has_a_trial_too),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -78,6 +78,7 @@ static unsigned lose_each_transfer(struct rig *rig, const uint8_t *data, uint32_
 		char number[16];
 
 		snprintf(number, sizeof(number), "%u", losses + 1);
+		wires_allow_queueing(rig);
 		rig_set(rig, "lose-out-at", number);
 
 		bool finished = program(rig, data, length);

@@ -41,6 +41,7 @@ static void long_reads_keep_the_wires_busy_despite_slow_usb(void **state)
 		wires_fill(&rig, path->long_read_bytes);
 		rig_set(&rig, "usb-delay", "1ms");
 		wires_open(&rig, NULL);
+		wires_allow_queueing(&rig);
 
 		uint64_t start_ns = adapter_now_ns(rig.adapter);
 

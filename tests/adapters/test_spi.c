@@ -290,6 +290,9 @@ static void many_short_frames_need_only_one_flush(void **state)
 	for (size_t i = 0; i < ARRAY_LEN(wide_adapters); i++) {
 		struct rig rig;
 		struct spi_bus *bus = start(&rig, wide_adapters[i]);
+
+		wires_allow_queueing(&rig);
+
 		struct spi_op op = { .command = { 1, READ_STATUS }, .in = { 1, NULL, 1 } };
 		uint64_t start_ns = adapter_now_ns(rig.adapter);
 		uint64_t promised_ns = sizeof(statuses) * spi_bus_duration_ns(bus, &op);

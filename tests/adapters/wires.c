@@ -59,6 +59,18 @@ void wires_flush(struct rig *rig)
 	assert_no_error(wires_try_flush(rig, &error), &error);
 }
 
+const struct spi_op wires_read_id = { .command = { 1, 0x9f }, .in = { .lanes = 1, .length = 3 } };
+
+void wires_allow_queueing(struct rig *rig)
+{
+	struct spi_bus *bus = adapter_spi_bus(rig->adapter);
+	struct nor_error error = { 0 };
+	bool failed = false;
+
+	assert_no_error(!bus || spi_bus_try_queueing(bus, &wires_read_id, &failed, &error), &error);
+	assert_false(failed);
+}
+
 void wires_command(struct rig *rig, uint8_t lanes, uint8_t opcode)
 {
 	spi_bus_queue(adapter_spi_bus(rig->adapter),

@@ -32,6 +32,11 @@ void wires_open(struct rig *rig, const char *choice);
 bool wires_try_flush(struct rig *rig, struct nor_error *error);
 void wires_flush(struct rig *rig);
 
+/* Read JEDEC ID, with the reply discarded. */
+extern const struct spi_op wires_read_id;
+/* Takes an FT4222H out of lockstep on one lane. The serial chip must be idle. */
+void wires_allow_queueing(struct rig *rig);
+
 void wires_command(struct rig *rig, uint8_t lanes, uint8_t opcode);
 /* Write Enable and Global Block Unlock. */
 void wires_unlock_serial(struct rig *rig);

@@ -41,8 +41,8 @@ class RoundTrips(Case):
 
     def test_a_read_takes_only_those_of_opening_and_closing(self):
         """At 1 ms each, 56 are a tenth of a whole read on the FT232H. The FT4222H gets its control
-        requests one at a time."""
-        for adapter, most in (("ft232h", 56), ("ft4222h", 56)):
+        requests one at a time, and its frames too until the trial of queueing."""
+        for adapter, most in (("ft232h", 56), ("ft4222h", 71)):
             with self.subTest(adapter):
                 self.assertLessEqual(self.round_trips("SST26WF016B", ("-a", adapter), "read", "out",
                                                       "--no-verify", "--length", "512K"), most)

@@ -44,6 +44,7 @@ static void every_setting_is_kept(void **state)
 		{ "revision", "C" },
 		{ "quad-wired", "no" },
 		{ "ready-wired", "no" },
+		{ "queued-frames", "lost" },
 		{ "socket", "empty" },
 		{ "busy", "stuck" },
 		{ "access", "busy" },

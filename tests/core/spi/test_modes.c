@@ -217,6 +217,25 @@ static void every_mode_survives_a_clock_that_is_too_fast(void **state)
 	}
 }
 
+static void every_mode_survives_an_adapter_that_loses_queued_frames(void **state)
+{
+	struct rig rig;
+
+	(void)state;
+	for (enum nor_io io = NOR_IO_SINGLE; io <= NOR_IO_SQI; io++) {
+		build(&rig, PART, "ft4222h", io);
+		rig_set(&rig, "queued-frames", "lost");
+		rig_open(&rig);
+		assert_int_equal(rig.device.io, io);
+		assert_int_equal(rig.device.clock_hz, MHZ(40));
+		assert_int_equal(rig.warning_count, 1);
+		assert_text_has(rig.warnings, "pace=lockstep");
+		set_all_locks(&rig, 0);
+		assert_round_trip(&rig, OFFSET, LENGTH);
+		rig_finish(&rig);
+	}
+}
+
 static void every_sst26_row_matches_its_chip(void **state)
 {
 	struct rig rig;
@@ -245,6 +264,7 @@ int main(void)
 		cmocka_unit_test(a_chip_that_ignores_hold_gets_a_second_proof),
 		cmocka_unit_test(tables_and_resets_keep_the_mode),
 		cmocka_unit_test(every_mode_survives_a_clock_that_is_too_fast),
+		cmocka_unit_test(every_mode_survives_an_adapter_that_loses_queued_frames),
 		cmocka_unit_test(every_sst26_row_matches_its_chip),
 	};
 
