@@ -84,6 +84,7 @@ struct nor_device {
 	uint32_t unreliable_clock_hz; /* asked for and found wanting, so not in use; else 0 */
 	bool clock_is_named;
 	bool clock_was_lowered; /* by noise that the trial had missed */
+	enum nor_io wanted_io;	/* as the options say; attaching may need to know */
 	enum nor_io io;
 	uint8_t factory_id[NOR_MAX_FACTORY_ID_BYTES];
 	uint8_t factory_id_length; /* 0: the part has none */

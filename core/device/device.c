@@ -156,6 +156,7 @@ bool nor_device_open(struct nor_device *device, const struct nor_context *contex
 		.context = context,
 		.adapter = adapter,
 		.protocol = nor_protocol_of(adapter),
+		.wanted_io = options->io,
 		.refused_table = options->refused_table,
 		.journal = options->journal,
 	};

@@ -14,8 +14,9 @@ static void queue_ones(struct spi_nor *flash, size_t length)
 	static const uint8_t ones[] = { OP_RESET_IO, OP_RESET_IO };
 	const struct spi_op driven = { .out = { .lanes = 1, .data = ones, .length = length } };
 	const struct spi_op released = { .out = driven.out, .in = { .lanes = 2, .length = 1 } };
+	bool may_release = !flash->one_lane_only && spi_bus_supports(flash->bus, &released);
 
-	spi_nor_queue(flash, spi_bus_supports(flash->bus, &released) ? released : driven);
+	spi_nor_queue(flash, may_release ? released : driven);
 }
 
 void spi_nor_queue_mode_exits(struct spi_nor *flash)

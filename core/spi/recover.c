@@ -39,7 +39,7 @@ static bool await_earlier_write(struct spi_nor *flash, struct nor_error *error)
 }
 
 /* A busy chip ignores the ID reads, so they can share the status read's round trip. */
-static bool ask_chip(struct spi_nor *flash, struct id_reply *reply, struct nor_error *error)
+static bool ask_once(struct spi_nor *flash, struct id_reply *reply, struct nor_error *error)
 {
 	uint8_t status = STATUS_NO_ANSWER;
 
@@ -61,6 +61,17 @@ static bool shows_a_chip(const struct id_reply *reply)
 {
 	return reply->steady && !bytes_all_equal(reply->id[0], SPI_NOR_ID_BYTES, 0x00) &&
 	       !bytes_all_equal(reply->id[0], SPI_NOR_ID_BYTES, 0xff);
+}
+
+/* Frames on more lanes are the least proved thing that an adapter does, so they can be put off. */
+static bool ask_chip(struct spi_nor *flash, struct id_reply *reply, struct nor_error *error)
+{
+	if (!ask_once(flash, reply, error))
+		return false;
+	if (!flash->one_lane_only || reply->busy || shows_a_chip(reply))
+		return true;
+	flash->one_lane_only = false;
+	return ask_once(flash, reply, error);
 }
 
 static bool ask_idle_chip(struct spi_nor *flash, struct id_reply *reply, struct nor_error *error)
@@ -137,6 +148,7 @@ bool spi_nor_recover(struct spi_nor *flash, struct nor_id *id, struct nor_error 
 	};
 	struct id_reply reply;
 
+	flash->one_lane_only = flash->device->wanted_io == NOR_IO_SINGLE;
 	if (!ask_idle_chip(flash, &reply, error))
 		return false;
 	for (size_t i = 0; !shows_a_chip(&reply); i++) {
@@ -153,6 +165,7 @@ bool spi_nor_sense(struct spi_nor *flash, bool *present, struct nor_error *error
 {
 	struct id_reply reply;
 
+	flash->one_lane_only = true;
 	if (!ask_chip(flash, &reply, error))
 		return false;
 	if (!reply.busy && !shows_a_chip(&reply)) {
@@ -171,6 +184,7 @@ bool spi_nor_abort_write(struct adapter *adapter, bool *aborted, struct nor_erro
 	uint8_t status = STATUS_NO_ANSWER;
 	struct id_reply reply;
 
+	flash.one_lane_only = true;
 	/* A write that is not hung gets the time to end by itself. */
 	if (!await_sqi_write(&flash, error) || !ask_chip(&flash, &reply, error))
 		return false;

@@ -58,6 +58,7 @@ struct spi_nor {
 	enum nor_io io;
 	enum nor_read_kind read_kind;
 	enum nor_quad_change quad_enable;
+	bool one_lane_only;   /* until a plain ID read fails, no frame may use more */
 	bool in_sqi;	      /* as of the end of what is queued */
 	bool may_be_busy;     /* a wait has failed */
 	bool mode_is_unknown; /* the chip may have misread a command, and be in any mode */
@@ -245,7 +246,7 @@ bool spi_nor_samples_prove_four_lines(const struct spi_nor_samples *samples);
 
 /* Ends with an idle chip in plain SPI and its steady ID, or with NOR_ERR_CHIP. */
 bool spi_nor_recover(struct spi_nor *flash, struct nor_id *id, struct nor_error *error);
-/* Never waits for the chip, and uses one lane only. */
+/* Never waits for the chip, and uses more than one lane only if it does not answer. */
 bool spi_nor_sense(struct spi_nor *flash, bool *present, struct nor_error *error);
 /* As nor_protocol.abort_write. */
 bool spi_nor_abort_write(struct adapter *adapter, bool *aborted, struct nor_error *error);

@@ -42,7 +42,7 @@ bool spi_nor_upper_lines_are_free(struct spi_nor *flash, bool *free_to_drive,
 bool spi_nor_wp_reads_low(struct spi_nor *flash, bool *low, struct nor_error *error)
 {
 	uint8_t levels = ALL_LINES;
-	bool sensed = sense_lines(flash, &levels, error);
+	bool sensed = flash->one_lane_only || sense_lines(flash, &levels, error);
 
 	*low = (levels & SIO2_AND_SIO3) == SIO0_ALONE << SPI_NOR_HOLD_LINE;
 	return sensed;

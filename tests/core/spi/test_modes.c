@@ -176,6 +176,43 @@ static void a_chip_that_ignores_hold_gets_a_second_proof(void **state)
 	}
 }
 
+static unsigned wide_frames;
+
+static void queue_and_count(struct spi_bus *bus, const struct spi_op *op)
+{
+	wide_frames += op->command.lanes > 1 || op->address.lanes > 1 || op->out.lanes > 1 ||
+		       op->in.lanes > 1;
+	real_ops->queue(bus, op);
+}
+
+static void single_io_keeps_to_one_lane_while_the_chip_answers(void **state)
+{
+	static const struct {
+		const char *chain;
+		bool answers;
+	} cases[] = { { "04", true }, { "38", true }, { "38 4:b9 wait:3us", false } };
+	struct rig rig;
+
+	(void)state;
+	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
+		build(&rig, PART, "ft4222h", NOR_IO_SINGLE);
+		send_raw(&rig, cases[i].chain);
+
+		struct spi_bus *bus = adapter_spi_bus(rig.adapter);
+		struct spi_bus_ops ops = *bus->ops;
+
+		real_ops = bus->ops;
+		ops.queue = queue_and_count;
+		bus->ops = &ops;
+		wide_frames = 0;
+		rig_open(&rig);
+		set_all_locks(&rig, 0);
+		assert_round_trip(&rig, OFFSET, LENGTH);
+		rig_finish(&rig);
+		assert_int_equal(wide_frames == 0, cases[i].answers);
+	}
+}
+
 static void tables_and_resets_keep_the_mode(void **state)
 {
 	struct byte_buffer table = { 0 };
@@ -262,6 +299,7 @@ int main(void)
 		cmocka_unit_test(auto_takes_the_fastest_mode_that_works),
 		cmocka_unit_test(a_named_mode_that_cannot_work_is_an_error),
 		cmocka_unit_test(a_chip_that_ignores_hold_gets_a_second_proof),
+		cmocka_unit_test(single_io_keeps_to_one_lane_while_the_chip_answers),
 		cmocka_unit_test(tables_and_resets_keep_the_mode),
 		cmocka_unit_test(every_mode_survives_a_clock_that_is_too_fast),
 		cmocka_unit_test(every_mode_survives_an_adapter_that_loses_queued_frames),
