@@ -9,6 +9,8 @@
 #define LONGEST_WATCH_NS (2 * NS_PER_MS)
 #define LATE_WATCH_NS (100 * NS_PER_US)
 #define WATCH_MARGIN_NS (4 * NS_PER_US)
+/* More than this between two polls is the host's doing, such as Ctrl-Z, and not the chip's. */
+#define LONGEST_GAP_NS (2 * NS_PER_MS)
 /* A table's typical time is trusted only so far before the chip is first asked. */
 #define LONGEST_GUESS_NS (100 * NS_PER_MS)
 #define DEADLINE_MARGIN_NS (50 * NS_PER_MS)
@@ -94,12 +96,12 @@ static bool poll_until_idle(struct spi_nor *flash, const struct spi_nor_write *w
 			    struct nor_error *error)
 {
 	uint64_t limit_ns = DEADLINE_FACTOR * NS_PER_US * write->time.max_us + DEADLINE_MARGIN_NS;
-	uint64_t began_ns = adapter_now_ns(flash->adapter) - *waited_ns;
+	uint64_t began_ns = adapter_now_ns(flash->adapter);
 	uint64_t first_wait_ns = *waited_ns;
+	uint64_t late_ns = 0;
 
 	for (;;) {
 		uint64_t pause_ns = *waited_ns / LATE_PAUSE_DIVISOR;
-		uint64_t late_ns = *waited_ns - first_wait_ns;
 
 		if (pause_ns < LATE_WATCH_NS)
 			pause_ns = 0;
@@ -117,13 +119,18 @@ static bool poll_until_idle(struct spi_nor *flash, const struct spi_nor_write *w
 			return nor_fail_as(
 				error, NOR_REASON_CHIP_BUSY, NOR_ADVICE_HUNG,
 				"the chip is still busy with %s after %llu ms (status %02x)",
-				write->name, (unsigned long long)(*waited_ns / NS_PER_MS),
+				write->name,
+				(unsigned long long)((first_wait_ns + late_ns) / NS_PER_MS),
 				watch->status);
 		if (write->interruptible && nor_stop_wanted(flash->context) != NOR_KEEP_GOING)
 			return nor_fail(error, NOR_ERR_INTERRUPTED,
 					"leave the chip powered until it has finished",
 					"interrupted while the chip was busy with %s", write->name);
-		*waited_ns = adapter_now_ns(flash->adapter) - began_ns;
+
+		uint64_t poll_ns = adapter_now_ns(flash->adapter) - began_ns - late_ns;
+
+		late_ns += poll_ns;
+		*waited_ns += MIN(poll_ns, pause_ns + LATE_WATCH_NS + LONGEST_GAP_NS);
 	}
 }
 

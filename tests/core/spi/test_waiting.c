@@ -98,6 +98,57 @@ static void a_slow_host_is_no_timeout(void **state)
 	}
 }
 
+/* The host stops for a minute after one of the bus's flushes. */
+static struct {
+	struct spi_bus_ops ops;
+	const struct spi_bus_ops *real_ops;
+	struct adapter *adapter;
+	unsigned flushes_left;
+} stall;
+
+static bool flush_and_stall(struct spi_bus *bus, struct nor_error *error)
+{
+	bool flushed = stall.real_ops->flush(bus, error);
+
+	if (--stall.flushes_left == 0) {
+		adapter_sleep_ns(stall.adapter, 60 * NS_PER_S);
+		bus->ops = stall.real_ops;
+	}
+	return flushed;
+}
+
+static void stall_after(struct rig *rig, unsigned flushes)
+{
+	struct spi_bus *bus = adapter_spi_bus(rig->adapter);
+
+	stall.real_ops = bus->ops;
+	stall.ops = *bus->ops;
+	stall.ops.flush = flush_and_stall;
+	stall.adapter = rig->adapter;
+	stall.flushes_left = flushes;
+	bus->ops = &stall.ops;
+}
+
+static void a_host_stall_is_not_taken_for_the_chips_time(void **state)
+{
+	struct rig rig;
+
+	(void)state;
+	for (size_t n = 0; n < ADAPTER_COUNT; n++) {
+		open_unlocked(&rig, adapter_names[n], "max");
+
+		uint64_t start_us = sim_us(&rig);
+
+		stall_after(&rig, 2);
+		assert_ok(erase_first_sector(&rig), &rig.error);
+		assert_in_range(sim_us(&rig) - start_us, 60000000, 60030000);
+		start_us = sim_us(&rig);
+		assert_ok(erase_first_sector(&rig), &rig.error);
+		assert_in_range(sim_us(&rig) - start_us, 25000, 27000);
+		rig_finish(&rig);
+	}
+}
+
 static void erased_bytes_are_not_sent(void **state)
 {
 	uint8_t data[3 * PAGE];
@@ -162,6 +213,7 @@ int main(void)
 		cmocka_unit_test(waits_follow_the_chip),
 		cmocka_unit_test(a_quad_page_costs_no_change_of_lanes),
 		cmocka_unit_test(a_slow_host_is_no_timeout),
+		cmocka_unit_test(a_host_stall_is_not_taken_for_the_chips_time),
 		cmocka_unit_test(erased_bytes_are_not_sent),
 		cmocka_unit_test(a_refused_write_leaves_writes_disabled),
 		cmocka_unit_test(a_failed_wait_is_named_and_no_command_follows),
