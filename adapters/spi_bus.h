@@ -88,6 +88,8 @@ struct spi_bus {
 	size_t max_in_length;
 	/* The lanes that the hardware shifts itself; more, where supported, are bit-banged. */
 	uint8_t native_lanes;
+	/* The adapter itself times a queued delay, so that costs no round trip. */
+	bool times_delays;
 	/* SCK runs no faster than this. */
 	uint32_t clock_hz;
 	/* The least time from the last clock of one frame to the first clock of the next. */

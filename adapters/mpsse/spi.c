@@ -402,6 +402,7 @@ struct bridge *mpsse_bridge_open(const struct bridge_request *request, struct no
 		.ops = &bus_ops,
 		.max_in_length = MIB(256),
 		.native_lanes = 1,
+		.times_delays = true,
 		.frame_gap_ns = 2 * MPSSE_PIN_COMMAND_MIN_NS,
 	};
 	spi->bridge = (struct bridge){

@@ -32,58 +32,6 @@ static bool read_array(struct nor_device *device, const struct nor_span *spans, 
 	return end_access(flash, error);
 }
 
-static void drop_front(struct spi_op *op, size_t length)
-{
-	op->address.value += (uint32_t)length;
-	op->out.data += length;
-	op->out.length -= length;
-}
-
-static void trim_erased(struct spi_op *op, size_t granule)
-{
-	while (op->out.length >= granule && bytes_all_equal(op->out.data, granule, SPI_NOR_ERASED))
-		drop_front(op, granule);
-	while (op->out.length >= granule &&
-	       bytes_all_equal(op->out.data + op->out.length - granule, granule, SPI_NOR_ERASED))
-		op->out.length -= granule;
-}
-
-static bool program_page(struct spi_nor *flash, struct spi_op op, struct nor_error *error)
-{
-	size_t length_class = (op.out.length - 1) * SPI_NOR_LENGTH_CLASSES / flash->chip->page_size;
-	struct spi_nor_write write = {
-		.name = "a page program",
-		.time = flash->chip->page_program,
-		.timing = &flash->program_timing[length_class],
-		/* Changing lanes would cost such an adapter two round trips a page. */
-		.on_four_lanes = op.out.lanes != op.command.lanes &&
-				 flash->bus->native_lanes == SPI_NOR_QUAD_LANES,
-	};
-
-	if (write.on_four_lanes)
-		spi_nor_queue_on_sio0(flash, OP_WRITE_ENABLE);
-	else
-		spi_nor_queue_command(flash, OP_WRITE_ENABLE);
-	spi_nor_queue(flash, op);
-	return spi_nor_finish_write(flash, write, error);
-}
-
-bool spi_nor_program_pages(struct spi_nor *flash, struct spi_op op, struct nor_error *error)
-{
-	uint32_t page_size = flash->chip->page_size;
-
-	while (op.out.length) {
-		struct spi_op page = op;
-
-		page.out.length = MIN(op.out.length, page_size - op.address.value % page_size);
-		drop_front(&op, page.out.length);
-		trim_erased(&page, flash->chip->write_granule);
-		if (page.out.length && !program_page(flash, page, error))
-			return false;
-	}
-	return true;
-}
-
 static struct spi_op program_op(const struct spi_nor *flash, uint32_t offset, const uint8_t *data,
 				uint32_t length)
 {

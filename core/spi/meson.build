@@ -6,6 +6,7 @@ core_sources += files(
   'flash.c',
   'generic.c',
   'modes.c',
+  'pages.c',
   'protocol.c',
   'raw.c',
   'recover.c',

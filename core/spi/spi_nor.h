@@ -22,6 +22,14 @@ struct spi_nor_timing {
 	uint64_t busy_ns;
 };
 
+/* What pages.c has learned of whether to stream. */
+struct spi_nor_streaming {
+	uint64_t page_ns;    /* of the last page that went alone, with its round trip */
+	uint32_t slow_pages; /* in a row, that a stream would have sent sooner */
+	bool saved_nothing;  /* the last stream */
+	bool is_unsafe;	     /* the chip has outlasted a wait, or the waits were too short */
+};
+
 struct spi_nor_registers {
 	uint8_t status;
 	uint8_t second; /* a second status or a configuration register; else 0 */
@@ -65,6 +73,7 @@ struct spi_nor {
 
 	struct spi_nor_timing program_timing[SPI_NOR_LENGTH_CLASSES];
 	struct spi_nor_timing erase_timing[NOR_MAX_ERASERS];
+	struct spi_nor_streaming streaming;
 	uint8_t status_samples[SPI_NOR_MAX_STATUS_SAMPLES];
 };
 
@@ -174,6 +183,12 @@ struct spi_nor_write {
  */
 bool spi_nor_finish_write(struct spi_nor *flash, struct spi_nor_write write,
 			  struct nor_error *error);
+/*
+ * Queues a wait that needs no round trip, and then `count` readings of the status. On four lanes
+ * they take four bytes each.
+ */
+void spi_nor_queue_wait(struct spi_nor *flash, bool on_four_lanes, uint64_t wait_ns,
+			uint8_t *status, size_t count);
 /* After a failed wait, fails unless the chip has since become idle. */
 bool spi_nor_check_idle(struct spi_nor *flash, struct nor_error *error);
 bool spi_nor_fail_gone(struct nor_error *error);
@@ -253,11 +268,16 @@ bool spi_nor_abort_write(struct adapter *adapter, bool *aborted, struct nor_erro
 /* Resumes a suspended write, waits for its end, and reads flash->found again. */
 bool spi_nor_resume(struct spi_nor *flash, uint8_t opcode, struct nor_error *error);
 
+/* pages.c: programming `op.out` at `op.address` by pages, leaving out what is FF. */
+
+/* Sees each page end before it sends the next. */
+bool spi_nor_program_each_page(struct spi_nor *flash, struct spi_op op, struct nor_error *error);
+/* For the array only. Streams the pages where that is quicker. */
+bool spi_nor_program_pages(struct spi_nor *flash, struct spi_op op, struct nor_error *error);
+
 /* array.c: reading, programming and erasing. */
 
 extern const struct nor_driver spi_nor_driver;
-/* Programs `op.out` at `op.address` a page at a time, leaving out what is FF. */
-bool spi_nor_program_pages(struct spi_nor *flash, struct spi_op op, struct nor_error *error);
 
 /* status_locks.c: protection by status bits. */
 

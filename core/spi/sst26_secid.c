@@ -70,7 +70,7 @@ static bool program_user_area(struct nor_device *device, uint32_t offset, const 
 	op.out.lanes = op.command.lanes;
 	op.out.data = data;
 	op.out.length = length;
-	return spi_nor_program_pages(flash, op, error) && spi_nor_flush(flash, error);
+	return spi_nor_program_each_page(flash, op, error) && spi_nor_flush(flash, error);
 }
 
 static bool lock(struct nor_device *device, struct nor_error *error)

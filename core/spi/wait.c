@@ -41,13 +41,44 @@ static struct spi_op status_op(struct spi_nor *flash, bool on_four_lanes, size_t
 	return on_four_lanes ? spi_nor_on_four_lanes(op) : op;
 }
 
+/* How long SAMPLES_TO_TIME readings of the status take. */
+static uint64_t time_samples(struct spi_nor *flash, bool on_four_lanes)
+{
+	struct spi_op one = status_op(flash, on_four_lanes, 1);
+	struct spi_op many = status_op(flash, on_four_lanes, 1 + SAMPLES_TO_TIME);
+
+	return MAX(spi_bus_duration_ns(flash->bus, &many) - spi_bus_duration_ns(flash->bus, &one),
+		   1);
+}
+
+void spi_nor_queue_wait(struct spi_nor *flash, bool on_four_lanes, uint64_t wait_ns,
+			uint8_t *status, size_t count)
+{
+	struct spi_op op = status_op(flash, on_four_lanes, 1);
+
+	if (flash->bus->times_delays) {
+		spi_bus_queue_delay(flash->bus, wait_ns);
+	} else {
+		uint64_t timed_ns = time_samples(flash, on_four_lanes);
+		size_t room = flash->bus->max_in_length / op.in.length;
+
+		for (size_t left = DIV_ROUND_UP(wait_ns * SAMPLES_TO_TIME, timed_ns); left;
+		     left -= MIN(left, room)) {
+			op = status_op(flash, on_four_lanes, MIN(left, room));
+			op.in.data = NULL;
+			spi_nor_queue(flash, op);
+		}
+	}
+	op = status_op(flash, on_four_lanes, count);
+	op.in.data = status;
+	spi_nor_queue(flash, op);
+}
+
 static bool watch_status(struct spi_nor *flash, bool on_four_lanes, uint64_t pause_ns,
 			 uint64_t watch_ns, struct status_watch *watch, struct nor_error *error)
 {
 	struct spi_op one = status_op(flash, on_four_lanes, 1);
-	struct spi_op many = status_op(flash, on_four_lanes, 1 + SAMPLES_TO_TIME);
-	uint64_t timed_ns = MAX(
-		spi_bus_duration_ns(flash->bus, &many) - spi_bus_duration_ns(flash->bus, &one), 1);
+	uint64_t timed_ns = time_samples(flash, on_four_lanes);
 	size_t room = MIN(sizeof(flash->status_samples), flash->bus->max_in_length) / one.in.length;
 	size_t count = MIN(watch_ns * SAMPLES_TO_TIME / timed_ns + IDLE_SAMPLES, room);
 	uint8_t *samples = flash->status_samples;

@@ -10,27 +10,33 @@ PAGE, SECTOR = 256, 4 * KIB
 
 
 class RoundTrips(Case):
-    def round_trips(self, chip, wiring, *command):
-        """Each one shows as a millisecond when every USB completion comes that much later."""
+    def round_trips(self, chip, wiring, *command, step_us=1000):
+        """Each one shows as one step when every USB completion comes that much later."""
         seconds = []
         sim = ("--sim", "chip.sim", "-c", chip, *wiring)
         # Otherwise the contents would have to prove the address lines, in trips of their own.
         fitted = ["address-readback=yes"] if "shift" in wiring else []
-        for delay in ("1ms", "2ms"):
+        for delay in (f"{step_us}us", f"{2 * step_us}us"):
             self.json(*sim, "sim", "set", f"usb-delay={delay}", *fitted)
             seconds.append(self.json(*sim, *command)["bench_seconds"])
             (self.folder / "chip.sim").unlink()
-        return round((seconds[1] - seconds[0]) * 1000)
+        return round((seconds[1] - seconds[0]) * 1e6 / step_us)
 
-    def to_write(self, chip, wiring, length):
-        return self.round_trips(chip, wiring, "write", self.file("image", random_bytes(length)))
+    def to_write(self, chip, wiring, length, **step):
+        image = self.file("image", random_bytes(length))
+        return self.round_trips(chip, wiring, "write", image, **step)
 
     def test_a_page_takes_one(self):
         for adapter in ("ft232h", "ft4222h"):
             with self.subTest(adapter):
-                few, many = (self.to_write("SST26WF016B", ("-a", adapter), pages * PAGE)
+                few, many = (self.to_write("SST26WF016B", ("-a", adapter),
+                                           pages * PAGE, step_us=125)
                              for pages in (4, 16))
                 self.assertEqual(many - few, 12)
+
+    def test_a_page_takes_none_on_a_slow_host(self):
+        few, many = (self.to_write("SST26WF016B", (), pages * PAGE) for pages in (8, 16))
+        self.assertEqual(many, few)
 
     def test_words_take_none(self):
         for board in ("shift", "mcp23s17"):

@@ -149,6 +149,111 @@ static void a_host_stall_is_not_taken_for_the_chips_time(void **state)
 	}
 }
 
+#define MANY_PAGES 80
+
+static void open_on_slow_host(struct rig *rig, const char *adapter, enum nor_io io)
+{
+	rig_build(rig, (struct sim_recipe){ .chip = PART, .adapter = adapter });
+	rig->options.io = io;
+	rig_open(rig);
+	set_all_locks(rig, 0);
+	rig_set(rig, "usb-delay", "1ms");
+}
+
+/* Checks that each arrives, and only once. Returns the microseconds for a page. */
+static uint64_t program_many_pages(struct rig *rig, uint32_t offset)
+{
+	static uint8_t data[MANY_PAGES * PAGE];
+	uint64_t programs = sim_counters(rig->sim)->programs;
+	uint64_t start_us = sim_us(rig);
+
+	for (size_t i = 0; i < sizeof(data); i++)
+		data[i] = (uint8_t)(i % 251);
+	assert_ok(program(rig, offset, data, sizeof(data)), &rig->error);
+	assert_memory_equal(rig_array(rig) + offset, data, sizeof(data));
+	assert_int_equal(sim_counters(rig->sim)->programs - programs, MANY_PAGES);
+	return (sim_us(rig) - start_us) / MANY_PAGES;
+}
+
+static const struct {
+	const char *adapter;
+	enum nor_io io;
+} streamers[] = {
+	{ "ft232h", NOR_IO_SINGLE },
+	{ "ft4222h", NOR_IO_SQI },
+	{ "ft4222h", NOR_IO_QUAD },
+};
+
+static void pages_stream_only_while_the_host_is_slow(void **state)
+{
+	struct rig rig;
+
+	(void)state;
+	for (size_t i = 0; i < ARRAY_LEN(streamers); i++) {
+		open_on_slow_host(&rig, streamers[i].adapter, streamers[i].io);
+		assert_in_range(program_many_pages(&rig, 0), 1500, 1750);
+		rig_set(&rig, "timing", "max");
+		assert_in_range(program_many_pages(&rig, KIB(32)), 1500, 1750);
+		rig_set(&rig, "timing", "typical");
+		rig_set(&rig, "usb-delay", "off");
+		assert_in_range(program_many_pages(&rig, KIB(64)), 1015, 1300);
+		rig_finish(&rig);
+	}
+}
+
+static void a_chip_that_outlasts_its_longest_time_loses_no_page(void **state)
+{
+	/* It takes 1500 us. Near that, it may get ready between the status and the next page. */
+	static const uint32_t claimed_us[] = { 1200, 1460, 1480, 1494 };
+	struct rig rig;
+
+	(void)state;
+	for (size_t n = 0; n < ARRAY_LEN(streamers) * ARRAY_LEN(claimed_us); n++) {
+		size_t i = n % ARRAY_LEN(streamers);
+		uint32_t max_us = claimed_us[n / ARRAY_LEN(streamers)];
+
+		open_on_slow_host(&rig, streamers[i].adapter, streamers[i].io);
+		rig_set(&rig, "timing", "max");
+		rig.device.chip.page_program = (struct nor_duration){ max_us / 2, max_us };
+		program_many_pages(&rig, 0);
+
+		uint64_t violations = sim_counters(rig.sim)->violations;
+
+		/* Pages did meet a busy chip, but after that none is streamed. */
+		assert_true(violations > 0 || max_us > claimed_us[0]);
+		program_many_pages(&rig, KIB(32));
+		assert_int_equal(sim_counters(rig.sim)->violations, violations);
+		rig_discard(&rig);
+	}
+}
+
+static void a_lost_transfer_in_a_stream_programs_no_wrong_byte(void **state)
+{
+	static const char *const transfers[] = { "1", "2", "3", "4", "5", "6", "7", "8", "9" };
+	uint8_t data[PAGES * PAGE];
+	struct rig rig;
+
+	(void)state;
+	memset(data, 0x5a, sizeof(data));
+	for (size_t n = 0; n < ADAPTER_COUNT * ARRAY_LEN(transfers); n++) {
+		open_on_slow_host(&rig, adapter_names[n % ADAPTER_COUNT], NOR_IO_AUTO);
+		assert_ok(program(&rig, 0, data, 4 * PAGE), &rig.error);
+		rig_set(&rig, "lose-out-at", transfers[n / ADAPTER_COUNT]);
+
+		bool programmed = program(&rig, 4 * PAGE, data, sizeof(data));
+		const uint8_t *cells = rig_array(&rig);
+		size_t right = 0;
+
+		while (cells[right] == 0x5a)
+			right++;
+		assert_true(n >= ADAPTER_COUNT || !programmed);
+		assert_true(!programmed || right == 4 * PAGE + sizeof(data));
+		assert_int_equal(bytes_count_other(cells, KIB(64), 0xff),
+				 KIB(64) - bytes_count_other(cells, KIB(64), 0x5a));
+		rig_discard(&rig);
+	}
+}
+
 static void erased_bytes_are_not_sent(void **state)
 {
 	uint8_t data[3 * PAGE];
@@ -214,6 +319,9 @@ int main(void)
 		cmocka_unit_test(a_quad_page_costs_no_change_of_lanes),
 		cmocka_unit_test(a_slow_host_is_no_timeout),
 		cmocka_unit_test(a_host_stall_is_not_taken_for_the_chips_time),
+		cmocka_unit_test(pages_stream_only_while_the_host_is_slow),
+		cmocka_unit_test(a_chip_that_outlasts_its_longest_time_loses_no_page),
+		cmocka_unit_test(a_lost_transfer_in_a_stream_programs_no_wrong_byte),
 		cmocka_unit_test(erased_bytes_are_not_sent),
 		cmocka_unit_test(a_refused_write_leaves_writes_disabled),
 		cmocka_unit_test(a_failed_wait_is_named_and_no_command_follows),
