@@ -44,6 +44,7 @@ struct adapter {
 	const struct board_type *board_type;
 	struct usb_port *port;
 	struct usb_port *engine_lock; /* interface 0, where that is not the one in use */
+	bool may_choose_edge;
 	struct bridge *bridge;
 	struct x16_board *board; /* NULL: the chip is on the SPI bus itself */
 	char caveats[320];	 /* the bridge's and the board's, if the board has one */
@@ -143,6 +144,20 @@ static bool try_queueing(struct adapter *adapter, struct nor_error *error)
 	return true;
 }
 
+static bool set_edge(struct adapter *adapter, enum adapter_sample sample, struct nor_error *error)
+{
+	bool has_both = adapter->bridge->mpsse && !adapter->board_type->open;
+
+	adapter->may_choose_edge = has_both && sample == ADAPTER_SAMPLE_AUTO;
+	if (sample != ADAPTER_SAMPLE_FALLING)
+		return true;
+	if (!has_both)
+		return nor_fail_for(error, NOR_REASON_BAD_CHOICE,
+				    "sample=falling needs an MPSSE adapter and the spi board");
+	adapter->bridge->falling_edge_from_hz = 1;
+	return true;
+}
+
 static bool open_board(struct adapter *adapter, uint32_t clock_hz, struct nor_error *error)
 {
 	if (!adapter->board_type->open)
@@ -162,8 +177,8 @@ struct adapter *adapter_open(struct usb_host *host, const struct adapter_choice 
 		return NULL;
 	adapter->board_type = &board_types[board];
 	if (adapter_select(host, choice, &adapter->listing, error) &&
-	    open_bridge(adapter, host, choice, error) && open_board(adapter, clock_hz, error) &&
-	    adapter_set_clock(adapter, clock_hz, error))
+	    open_bridge(adapter, host, choice, error) && set_edge(adapter, choice->sample, error) &&
+	    open_board(adapter, clock_hz, error) && adapter_set_clock(adapter, clock_hz, error))
 		return adapter;
 	adapter_close(adapter, NULL);
 	return NULL;
@@ -227,6 +242,13 @@ bool adapter_set_clock(struct adapter *adapter, uint32_t clock_hz, struct nor_er
 				    number_format_frequency(clock_hz).text);
 	return possible_hz == adapter->bridge->spi->clock_hz ||
 	       adapter->bridge->ops->set_clock(adapter->bridge, possible_hz, error);
+}
+
+bool adapter_sample_late_from(struct adapter *adapter, uint32_t clock_hz)
+{
+	if (adapter->may_choose_edge)
+		adapter->bridge->falling_edge_from_hz = clock_hz;
+	return adapter->may_choose_edge;
 }
 
 bool adapter_self_test(struct adapter *adapter, const char **proved, struct nor_error *error)

@@ -21,11 +21,19 @@ enum adapter_board {
 const char *adapter_board_name(enum adapter_board board);
 bool adapter_board_parse(const char *text, enum adapter_board *board, struct nor_error *error);
 
+/* The edge of SCK on which an MPSSE adapter samples what it reads. */
+enum adapter_sample {
+	ADAPTER_SAMPLE_AUTO,
+	ADAPTER_SAMPLE_RISING,
+	ADAPTER_SAMPLE_FALLING,
+};
+
 /* What -a says. A zeroed choice means the only adapter that is plugged in. */
 struct adapter_choice {
 	const char *type; /* static, in its usual spelling; NULL: any */
 	char serial[128];
 	char port[32];
+	enum adapter_sample sample;
 	char channel; /* 'A' or 'B'; 0: the type's usual one */
 	uint8_t chip_select;
 	uint8_t drive_ma; /* of an FT4222H's pins; 0: not said */
@@ -86,6 +94,12 @@ struct x16_bus *adapter_x16_bus(struct adapter *adapter);
 uint32_t adapter_clock_at_most(const struct adapter *adapter, uint32_t limit_hz);
 /* Takes a clock that adapter_clock_at_most gave. Nothing may be queued. */
 bool adapter_set_clock(struct adapter *adapter, uint32_t clock_hz, struct nor_error *error);
+
+/*
+ * From `clock_hz` up, samples as SCK falls, which gives the data half a period more; 0 undoes that.
+ * Returns false, and changes nothing, if the adapter cannot or the user has named the edge.
+ */
+bool adapter_sample_late_from(struct adapter *adapter, uint32_t clock_hz);
 
 /* Checks what the adapter can prove of itself, as x16_bus_ops.self_test does for a board. */
 bool adapter_self_test(struct adapter *adapter, const char **proved, struct nor_error *error);

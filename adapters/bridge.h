@@ -29,6 +29,8 @@ struct bridge {
 	struct usb_stream *stream;
 	struct spi_bus *spi;
 	struct mpsse *mpsse; /* NULL on the FT4222H */
+	/* MPSSE only: from this clock up, reads on one lane sample as SCK falls. 0: at none. */
+	uint32_t falling_edge_from_hz;
 	const char *caveat;
 };
 

@@ -51,6 +51,23 @@ static const char *parse_channel(const char *value, struct adapter_choice *choic
 	return value[1] == '\0' && strchr("AB", choice->channel) ? NULL : "A or B";
 }
 
+static const char *parse_sample(const char *value, struct adapter_choice *choice)
+{
+	static const char *const words[] = {
+		[ADAPTER_SAMPLE_AUTO] = "auto",
+		[ADAPTER_SAMPLE_RISING] = "rising",
+		[ADAPTER_SAMPLE_FALLING] = "falling",
+	};
+
+	for (size_t i = 0; i < ARRAY_LEN(words); i++) {
+		if (strcasecmp(value, words[i]) == 0) {
+			choice->sample = (enum adapter_sample)i;
+			return NULL;
+		}
+	}
+	return "auto, rising or falling";
+}
+
 static const char *parse_chip_select(const char *value, struct adapter_choice *choice)
 {
 	if (value[1] == '\0' && strchr("0123", value[0])) {
@@ -160,7 +177,7 @@ static const struct {
 	{ "cs", parse_chip_select }, { "vio", parse_vio },	  { "reset", parse_reset },
 	{ "low", parse_low },	     { "high", parse_high },	  { "release", parse_release },
 	{ "vid", parse_vendor_id },  { "pid", parse_product_id }, { "drive", parse_drive },
-	{ "pace", parse_pace },
+	{ "pace", parse_pace },	     { "sample", parse_sample },
 };
 
 const char *adapter_choice_name_at(size_t index)

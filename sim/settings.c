@@ -174,6 +174,24 @@ static void format_delay(const struct sim_draft *draft, char *text)
 		snprintf(text, SIM_VALUE_SIZE, "%" PRIu64 "ns", ns);
 }
 
+static const char *parse_return_delay(struct sim_draft *draft, const char *text)
+{
+	uint64_t *delay_ns = &draft->settings.return_delay_ns;
+
+	*delay_ns = 0;
+
+	const char *problem = is_off(text) ? NULL : number_parse_duration(text, delay_ns);
+
+	return problem || *delay_ns <= SIM_MAX_RETURN_DELAY_NS ? problem
+							       : "it is longer than 200 ns";
+}
+
+static void format_return_delay(const struct sim_draft *draft, char *text)
+{
+	if (draft->settings.return_delay_ns)
+		snprintf(text, SIM_VALUE_SIZE, "%" PRIu64 "ns", draft->settings.return_delay_ns);
+}
+
 static const char *parse_serial(struct sim_draft *draft, const char *text)
 {
 	if (strlen(text) >= sizeof(draft->settings.serial))
@@ -329,6 +347,8 @@ static const struct sim_key keys[] = {
 	{ "bit-error-rate", "N: errors in a million bits, in place of 1000", FAULT(rate, 0) },
 	{ "bit-errors-toward", "which way bits go wrong: adapter, chip or both",
 	  CHOICE(errors_toward, "adapter", "chip", "both"), .is_fault = true },
+	{ "return-delay", "DURATION: from SCK's falling edge to valid data at the adapter",
+	  FAULT(return_delay, 0), .not_on_shift = true },
 	{ "usb-delay", "DURATION: added to every USB completion", FAULT(delay, 0) },
 	{ "unplug-at", "N: the cable is pulled at the next run's Nth transfer",
 	  FAULT(countdown, SIM_UNPLUG) },

@@ -4,6 +4,8 @@
 #include "sim/usb/wiring.h"
 #include "sim/world.h"
 
+#define SIM_MAX_RETURN_DELAY_NS 200
+
 enum sim_access {
 	SIM_ACCESS_ALLOWED,
 	SIM_ACCESS_DENIED,
@@ -47,6 +49,7 @@ struct sim_settings {
 	uint32_t errors_per_million;
 	uint8_t errors_toward;
 	uint64_t usb_delay_ns;
+	uint64_t return_delay_ns;
 	char serial[64];
 	char port[32];
 	uint16_t usb_ids[SIM_USB_ID_COUNT];

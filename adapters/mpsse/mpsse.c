@@ -152,7 +152,7 @@ void mpsse_shift(struct mpsse *mpsse, enum mpsse_opcode opcode, const uint8_t *o
 		size_t count = MIN(length - done, MAX_COUNT);
 
 		counted_command(mpsse, opcode, count);
-		if (opcode != MPSSE_READ_BYTES)
+		if (opcode != MPSSE_READ_BYTES && opcode != MPSSE_READ_BYTES_ON_FALLING)
 			usb_stream_write(&mpsse->stream, out ? out + done : NULL, count);
 	}
 }

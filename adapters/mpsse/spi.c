@@ -141,10 +141,19 @@ static void shift_out(struct mpsse_spi *spi, const uint8_t *bytes, size_t bits)
 			      (bits % 8 - 1) | (size_t)(bytes ? bytes[bits / 8] : 0xff) << 8, 0);
 }
 
+/* AN108 does not list this with SCK idling low, but OpenOCD uses it for JTAG. */
+static bool samples_on_falling_edge(const struct mpsse_spi *spi)
+{
+	return spi->bridge.falling_edge_from_hz &&
+	       spi->bus.clock_hz >= spi->bridge.falling_edge_from_hz;
+}
+
 static void shift_in(struct mpsse_spi *spi, const struct spi_op *op)
 {
 	usb_stream_expect(&spi->mpsse.stream, op->in.data, op->in.length, NULL);
-	mpsse_shift(&spi->mpsse, MPSSE_READ_BYTES, NULL, op->in.length);
+	mpsse_shift(&spi->mpsse,
+		    samples_on_falling_edge(spi) ? MPSSE_READ_BYTES_ON_FALLING : MPSSE_READ_BYTES,
+		    NULL, op->in.length);
 }
 
 static bool reads_wide(const struct spi_op *op)
@@ -215,7 +224,10 @@ static void queue_gathered(struct mpsse_spi *spi, const struct spi_op *op,
 			   const struct spi_frame *frame, size_t length)
 {
 	struct usb_stream *stream = &spi->mpsse.stream;
-	size_t exchanged = op->in.length <= EXCHANGED_BYTES ? op->in.length : 0;
+	/* No command reads and writes on the same edge. */
+	size_t exchanged = op->in.length <= EXCHANGED_BYTES && !samples_on_falling_edge(spi)
+				   ? op->in.length
+				   : 0;
 
 	if (exchanged > 0) {
 		usb_stream_expect(stream, NULL, length, NULL);

@@ -70,6 +70,34 @@ static bool try_clock(struct nor_device *device, uint32_t limit_hz, const uint8_
 	return true;
 }
 
+/*
+ * Data that a level translator makes too late for the rising edge may be in time for the falling
+ * one. That is a second chance to pass by luck, so it gets the longest trial. Slow clocks stay on
+ * the rising edge, which is the documented one.
+ */
+static bool try_both_edges(struct nor_device *device, uint32_t limit_hz, const uint8_t *reference,
+			   bool stepped_down, bool *reliable, struct nor_error *error)
+{
+	adapter_sample_late_from(device->adapter, 0);
+	if (!try_clock(device, limit_hz, reference, FEWEST_COPIES, reliable, error))
+		return false;
+	if (*reliable && stepped_down &&
+	    !try_clock(device, limit_hz, reference, MOST_COPIES, reliable, error))
+		return false;
+	if (*reliable || device->clock_hz <= NOR_SAFE_CLOCK_HZ ||
+	    !adapter_sample_late_from(device->adapter, NOR_SAFE_CLOCK_HZ + 1))
+		return true;
+	if (!try_clock(device, limit_hz, reference, MOST_COPIES, reliable, error))
+		return false;
+	if (*reliable)
+		nor_say(device->context, NOR_NOTE,
+			"at %s the data comes late, so it is sampled on the falling edge",
+			number_format_frequency(device->clock_hz).text);
+	else
+		adapter_sample_late_from(device->adapter, 0);
+	return true;
+}
+
 static bool search(struct nor_device *device, uint32_t top_hz, const uint8_t *reference,
 		   struct nor_error *error)
 {
@@ -77,11 +105,8 @@ static bool search(struct nor_device *device, uint32_t top_hz, const uint8_t *re
 	bool reliable = false;
 
 	for (uint32_t limit_hz = top_hz; !reliable; limit_hz = device->clock_hz / 10 * 9) {
-		if (!try_clock(device, MAX(limit_hz, slow_hz), reference, FEWEST_COPIES, &reliable,
-			       error))
-			return false;
-		if (reliable && limit_hz < top_hz &&
-		    !try_clock(device, device->clock_hz, reference, MOST_COPIES, &reliable, error))
+		if (!try_both_edges(device, MAX(limit_hz, slow_hz), reference, limit_hz < top_hz,
+				    &reliable, error))
 			return false;
 		if (!reliable && device->clock_hz <= slow_hz)
 			return fail_unreliable(error, device->clock_hz);
@@ -112,8 +137,8 @@ bool nor_clock_settle(struct nor_device *device, const struct nor_device_options
 	if (!options->clock_hz)
 		return search(device, top_hz, reference[0], error);
 
-	if (!try_clock(device, MIN(options->clock_hz, top_hz), reference[0], FEWEST_COPIES,
-		       &reliable, error))
+	if (!try_both_edges(device, MIN(options->clock_hz, top_hz), reference[0], false, &reliable,
+			    error))
 		return false;
 	if (device->clock_hz != options->clock_hz)
 		nor_say(device->context, NOR_NOTE,

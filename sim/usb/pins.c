@@ -1,5 +1,7 @@
 #include "sim/usb/pins.h"
 
+#include <string.h>
+
 #include "base/random.h"
 
 #define MILLION 1000000
@@ -141,6 +143,32 @@ static void put_lanes(struct sim_pins *pins, uint64_t now_ps, const struct sim_c
 		sim_pins_set(pins, now_ps, sim_lane_pins(clocking->lanes), lane_levels(value));
 }
 
+static uint64_t return_delay_ps(const struct sim_pins *pins)
+{
+	return SIM_NS(pins->settings->return_delay_ns);
+}
+
+static void note_falling_edge(struct sim_pins *pins, uint64_t now_ps)
+{
+	struct sim_late_edge *edges = pins->late_edges;
+
+	memmove(edges, edges + 1, (SIM_LATE_EDGES - 1) * sizeof(*edges));
+	edges[SIM_LATE_EDGES - 1] = (struct sim_late_edge){
+		.until_ps = now_ps + return_delay_ps(pins),
+		.levels = sim_pins_sense(pins, now_ps, 0),
+	};
+}
+
+static uint16_t sense_late(struct sim_pins *pins, uint64_t now_ps, uint16_t sampled)
+{
+	uint16_t levels = sim_pins_sense(pins, now_ps, sampled);
+
+	for (size_t i = 0; return_delay_ps(pins) && i < SIM_LATE_EDGES; i++)
+		if (now_ps < pins->late_edges[i].until_ps)
+			return pins->late_edges[i].levels;
+	return levels;
+}
+
 static void sample_lanes(struct sim_pins *pins, uint64_t now_ps,
 			 const struct sim_clocking *clocking, uint8_t *in)
 {
@@ -151,7 +179,7 @@ static void sample_lanes(struct sim_pins *pins, uint64_t now_ps,
 	if (clocking->loopback) {
 		value = (pins->drive.levels & SIM_PIN_SIO0) != 0;
 	} else {
-		unsigned levels = sim_pins_sense(pins, now_ps, mask) & mask;
+		unsigned levels = sense_late(pins, now_ps, mask) & mask;
 
 		value = (uint8_t)(lanes == 1 ? levels != 0
 					     : (levels / SIM_PIN_SIO0 & 0x3) | levels / SIM_PIN_SIO2
@@ -166,6 +194,8 @@ static void toggle_clock(struct sim_pins *pins, uint64_t now_ps, uint16_t releas
 {
 	struct sim_drive drive = pins->drive;
 
+	if (return_delay_ps(pins) && (drive.levels & SIM_PIN_SCK))
+		note_falling_edge(pins, now_ps);
 	drive.levels ^= SIM_PIN_SCK;
 	drive.outputs &= (uint16_t)~released;
 	sim_pins_drive(pins, now_ps, drive);
@@ -198,6 +228,19 @@ static uint64_t shift_bits(struct sim_pins *pins, uint64_t now_ps,
 	return now_ps + clocking->gap_ps;
 }
 
+/*
+ * Whether the adapter reads what a burst would. A board that takes a return delay changes its
+ * output only as SCK falls, so there the trailing edge sees what the leading one does.
+ */
+static bool reads_as_burst(const struct sim_pins *pins, const struct sim_clocking *clocking)
+{
+	uint64_t delay_ps = return_delay_ps(pins);
+
+	if (clocking->read_on_trailing_edge)
+		return delay_ps && delay_ps <= sim_clock_ps(clocking);
+	return delay_ps <= clocking->half_period_ps;
+}
+
 static bool can_burst(const struct sim_pins *pins, const struct sim_clocking *clocking, bool writes)
 {
 	uint16_t needed = SIM_PIN_SCK | (writes ? sim_lane_pins(clocking->lanes) : 0);
@@ -205,9 +248,8 @@ static bool can_burst(const struct sim_pins *pins, const struct sim_clocking *cl
 	return pins->target && (returning_pins(pins) & SIM_PIN_SIO1) &&
 	       !(pins->drive.levels & SIM_PIN_SCK) &&
 	       (pins->drive.outputs & ~pins->open_drain & needed) == needed &&
-	       !clocking->write_on_leading_edge && !clocking->read_on_trailing_edge &&
-	       !clocking->lsb_first && !clocking->three_phase && !clocking->loopback &&
-	       !clocking->released;
+	       !clocking->write_on_leading_edge && !clocking->lsb_first && !clocking->three_phase &&
+	       !clocking->loopback && !clocking->released;
 }
 
 static size_t offer_burst(struct sim_pins *pins, const struct sim_clocking *clocking,
@@ -234,7 +276,8 @@ static uint64_t shift_bytes(struct sim_pins *pins, uint64_t now_ps,
 			    const struct sim_clocking *clocking, const uint8_t *out, uint8_t *in,
 			    size_t length)
 {
-	bool bursts = can_burst(pins, clocking, out != NULL);
+	bool bursts =
+		can_burst(pins, clocking, out != NULL) && (!in || reads_as_burst(pins, clocking));
 	bool declined = false;
 
 	while (length) {

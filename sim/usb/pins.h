@@ -4,6 +4,15 @@
 #include "sim/settings.h"
 #include "sim/target.h"
 
+/* As many falling edges as the longest return delay spans at the fastest clock, 40 MHz. */
+#define SIM_LATE_EDGES 8
+
+/* What the adapter still sees after a falling edge of SCK, until the new data has come back. */
+struct sim_late_edge {
+	uint64_t until_ps;
+	uint16_t levels;
+};
+
 struct sim_pins {
 	struct sim_world *world;
 	const struct sim_settings *settings;
@@ -15,6 +24,7 @@ struct sim_pins {
 	uint16_t open_drain;
 	struct sim_wiring_state wiring;
 	uint64_t now_ps; /* the latest time that the target has been told of */
+	struct sim_late_edge late_edges[SIM_LATE_EDGES]; /* the oldest first */
 };
 
 /* SCK idles at whatever level it has. Left zero, the flags give SPI modes 0 and 2. */

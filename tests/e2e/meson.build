@@ -1,4 +1,4 @@
 cli_tests = [
-  'image', 'journal', 'noise', 'own_board', 'rescue', 'selftest', 'sim', 'spi', 'tables',
+  'image', 'journal', 'noise', 'own_board', 'rescue', 'sampling', 'selftest', 'sim', 'spi', 'tables',
   'trace', 'traffic', 'wiring', 'write',
 ]

@@ -82,6 +82,7 @@ static void bad_values_change_nothing(void **state)
 		"stuck=A1:0,",
 		"short=A3:A3",
 		"swap=DQ1",
+		"return-delay=201ns",
 		"usb-delay=61s",
 		"usb-delay=x",
 		"serial=\x1b[0m",

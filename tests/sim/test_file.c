@@ -55,6 +55,7 @@ static void every_setting_is_kept(void **state)
 		{ "bit-errors-above", "7500000Hz" },
 		{ "bit-error-rate", "5" },
 		{ "bit-errors-toward", "both" },
+		{ "return-delay", "30ns" },
 		{ "usb-delay", "1500us" },
 		{ "unplug-at", "1" },
 		{ "power-cut-at", "2" },
