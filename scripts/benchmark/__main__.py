@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from rows import (KIB, MIB, PEER_SETUP, ROWS, SST26_FT232H, SST26_FT4222H, SST39_SHIFT, Job, Row,
-                  Setup, generic_chip)
+from rows import (DELAY_ROWS, KIB, MIB, PEER_SETUP, ROWS, SST26_FT232H, SST26_FT4222H, SST39_SHIFT,
+                  DelayRow, Job, Row, Setup, generic_chip)
 from runner import Cost, WrongResult, time_flashrom, time_norprog
 
 MOST_HOST_CPU_SHARE = 0.10
@@ -71,6 +71,18 @@ def against_flashrom(job: Job, build: Path) -> Outcome:
         {"flashrom is faster": ours.sim_seconds < theirs.sim_seconds})
 
 
+def with_delay(row: DelayRow, build: Path) -> Outcome:
+    ours = time_norprog(build, row.setup, row.job, row.setting).sim_seconds
+    cells = [f"{ours:.3f}", f"{row.target:g}"]
+    checks = {"the target is missed": ours <= row.target}
+    if not row.peer_divisor:
+        return Outcome([*cells, "", ""], checks)
+    theirs = time_flashrom(build, row.setup, row.job, row.setting,
+                           divisor=row.peer_divisor).sim_seconds
+    return Outcome([*cells, f"{theirs:.3f}", f"{60 / row.peer_divisor:g}"],
+                   {**checks, "flashrom is faster": ours < theirs})
+
+
 def under_stress(row: Row, build: Path) -> Outcome:
     usual = measure(build, row.setup, row.job).sim_seconds
     outcome = Outcome([], {})
@@ -113,6 +125,9 @@ TABLES = [
            "Its KiB read"],
           {job.value: functools.partial(against_flashrom, job)
            for job in (Job.READ, Job.CONFIRM, Job.REWRITE, Job.PATCH)}),
+    Table("delays", "Real wires and a slow USB host: SST26, 2 MiB",
+          ["norprog s", "Target", "flashrom s", "Its MHz"],
+          {row.name: functools.partial(with_delay, row) for row in DELAY_ROWS}),
     Table("stress", "The slowest chip, and a slow USB host",
           ["timing=max s", "Change", "usb-delay=1ms s", "Change"],
           {row.name: functools.partial(under_stress, row) for row in ROWS}),

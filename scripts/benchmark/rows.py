@@ -39,6 +39,19 @@ class Row:
 
 
 @dataclass(frozen=True)
+class DelayRow:
+    setup: Setup
+    setting: str
+    job: Job
+    target: float
+    peer_divisor: int = 0  # of 60 MHz, for flashrom's fastest working clock; 0: it has no driver
+
+    @property
+    def name(self) -> str:
+        return f"{self.setup.adapter}/{self.setting}/{self.job.value}"
+
+
+@dataclass(frozen=True)
 class Contents:
     """What the chip holds before a job, and what the job writes where."""
 
@@ -90,4 +103,11 @@ ROWS = [
     Row(SST38_SHIFT, Job.REWRITE, 25.0, 26.5),
     Row(SST39_MCP23S17, Job.READ, 7.3, 7.7),
     Row(SST39_MCP23S17, Job.REWRITE, 55, 62),
+]
+
+DELAY_ROWS = [
+    DelayRow(PEER_SETUP, "return-delay=30ns", Job.READ, 0.60, peer_divisor=4),
+    DelayRow(PEER_SETUP, "return-delay=40ns", Job.READ, 1.18, peer_divisor=6),
+    DelayRow(PEER_SETUP, "usb-delay=1ms", Job.REWRITE, 14.0, peer_divisor=2),
+    DelayRow(SST26_FT4222H, "usb-delay=1ms", Job.REWRITE, 14.0),
 ]

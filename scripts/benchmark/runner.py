@@ -105,14 +105,14 @@ def time_norprog(build: Path, setup: Setup, job: Job, *settings: str) -> Cost:
                 erases_in(counters), cpu_seconds - counters["cpu_seconds"], peak_bytes)
 
 
-def time_flashrom(build: Path, setup: Setup, job: Job) -> Traffic:
+def time_flashrom(build: Path, setup: Setup, job: Job, *settings: str, divisor: int = 2) -> Traffic:
     """Naming the chip spares flashrom its probes for all the others."""
     if job is Job.CONFIRM:
-        once = time_flashrom(build, setup, Job.READ)
+        once = time_flashrom(build, setup, Job.READ, *settings, divisor=divisor)
         return Traffic(2 * once.sim_seconds, 2 * once.usb_transfers, 2 * once.bytes_read, 0)
-    with checked_workspace(build, setup, contents_for(job, setup.size)) as work:
-        work.run("flashrom", "-p", "ft2232_spi:type=232H,divisor=2", "-c", f"{setup.chip}(A)",
-                 "-r" if job is Job.READ else "-w", IMAGE,
+    with checked_workspace(build, setup, contents_for(job, setup.size), settings) as work:
+        work.run("flashrom", "-p", f"ft2232_spi:type=232H,divisor={divisor}",
+                 "-c", f"{setup.chip}(A)", "-r" if job is Job.READ else "-w", IMAGE,
                  LD_PRELOAD=str(build / "tests/standin/libusb-standin.so"),
                  NORPROG_STANDIN=SIM, NORPROG_STANDIN_REPORT="report.json")
         device = json.loads((work.folder / "report.json").read_text())["devices"][0]
