@@ -142,21 +142,26 @@ static bool shows_busy(uint8_t *status, bool on_four_lanes)
 	return (status[0] | status[1]) & STATUS_BUSY;
 }
 
-static bool stream_pages(struct spi_nor *flash, const struct spi_op *pages, size_t count,
+/* Sends `page`, and more from the front of `rest`. */
+static bool stream_pages(struct spi_nor *flash, struct spi_op page, struct spi_op *rest,
 			 struct nor_error *error)
 {
 	struct spi_nor_streaming *streaming = &flash->streaming;
 	uint8_t status_before[STREAMED_PAGES][STATUS_SAMPLES * SPI_NOR_QUAD_LANES];
 	uint64_t start_ns = adapter_now_ns(flash->adapter);
-	struct spi_nor_write write = queue_page(flash, &pages[0]);
+	struct spi_nor_write write = queue_page(flash, &page);
+	struct spi_op followers = *rest;
+	size_t count = 1;
 
-	for (size_t i = 1; i < count; i++) {
+	for (; count < STREAMED_PAGES && take_page(flash, rest, &page); count++) {
 		spi_nor_queue_wait(flash, write.on_four_lanes, longest_page_ns(flash),
-				   status_before[i], STATUS_SAMPLES);
-		write = queue_page(flash, &pages[i]);
+				   status_before[count], STATUS_SAMPLES);
+		write = queue_page(flash, &page);
 	}
 	if (!spi_nor_finish_write(flash, write, error))
 		return false;
+	if (count == 1)
+		return true;
 
 	uint64_t spent_ns = adapter_now_ns(flash->adapter) - start_ns;
 
@@ -164,11 +169,11 @@ static bool stream_pages(struct spi_nor *flash, const struct spi_op *pages, size
 	streaming->saved_nothing = spent_ns >= count * streaming->page_ns;
 	streaming->slow_pages = streaming->saved_nothing ? 0 : SLOW_PAGES_TO_STREAM - 1;
 	streaming->is_unsafe = spent_ns < (count - 1) * longest_page_ns(flash);
-	for (size_t i = 1; i < count; i++) {
+	for (size_t i = 1; i < count && take_page(flash, &followers, &page); i++) {
 		if (!shows_busy(status_before[i], write.on_four_lanes))
 			continue;
 		streaming->is_unsafe = true;
-		if (!program_if_ignored(flash, &pages[i], error))
+		if (!program_if_ignored(flash, &page, error))
 			return false;
 	}
 	return true;
@@ -183,17 +188,11 @@ static bool should_stream(const struct spi_nor_streaming *streaming)
 
 bool spi_nor_program_pages(struct spi_nor *flash, struct spi_op op, struct nor_error *error)
 {
-	struct spi_op pages[STREAMED_PAGES];
+	struct spi_op page;
 
-	while (take_page(flash, &op, &pages[0])) {
-		size_t count = 1;
-
-		while (should_stream(&flash->streaming) && count < STREAMED_PAGES &&
-		       take_page(flash, &op, &pages[count]))
-			count++;
-		if (count > 1 ? !stream_pages(flash, pages, count, error)
-			      : !time_page(flash, &pages[0], error))
+	while (take_page(flash, &op, &page))
+		if (should_stream(&flash->streaming) ? !stream_pages(flash, page, &op, error)
+						     : !time_page(flash, &page, error))
 			return false;
-	}
 	return true;
 }
