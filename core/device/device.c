@@ -204,13 +204,19 @@ bool nor_device_blame_absence(struct nor_device *device, struct nor_error *error
 
 bool nor_device_close(struct nor_device *device, struct nor_error *error)
 {
-	bool present = nor_device_check(device, error) && nor_wiring_check_again(device, error) &&
-		       nor_wiring_prove_by_contents(device, error);
+	uint64_t unproved_lines = device->unproved_lines;
+	/* The ID comes last: a chip that slips out reads differently, as a good line would make it.
+	 */
+	bool present = nor_wiring_check_again(device, error) &&
+		       nor_wiring_prove_by_contents(device, error) &&
+		       nor_device_check(device, error);
 	uint32_t former_hz = device->clock_hz;
 	/* Leaving quad mode writes a register. */
 	bool slowed = device->io != NOR_IO_QUAD || nor_clock_go_safe(device, &former_hz, error);
 	bool detached = device->protocol->detach(device, device->sleep_at_close && present, error);
 
+	if (!present)
+		device->unproved_lines = unproved_lines;
 	nor_wiring_say_unproved(device);
 	device->driver = NULL;
 	return nor_clock_resume(device, former_hz, present && slowed && detached, error);
@@ -254,7 +260,7 @@ bool nor_device_reset(struct nor_device *device, struct nor_error *error)
 {
 	uint32_t former_hz;
 	bool done = nor_clock_go_safe(device, &former_hz, error) &&
-device->protocol->reset(device, error);
+		    device->protocol->reset(device, error);
 
 	return nor_clock_resume(device, former_hz, done, error) && nor_device_check(device, error);
 }

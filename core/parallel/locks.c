@@ -29,7 +29,8 @@ static void queue_read_block_lock(struct nor_device *device, uint32_t block,
 		x16_nor_queue_write(flash, block, INTEL_READ_ID);
 	}
 	x16_nor_queue_read_word(flash, block + ID_BLOCK_LOCK, state);
-	x16_nor_queue_write(flash, block, flash->family->leave_query_opcode);
+	/* If noise has made 90H an Intel program command, FFFFH programs nothing. */
+	x16_nor_queue_write(flash, block, X16_NOR_UPPER_BYTE | flash->family->leave_query_opcode);
 }
 
 static bool are_alike(const struct nor_locks *one, const struct nor_locks *other)
@@ -42,7 +43,8 @@ static bool are_alike(const struct nor_locks *one, const struct nor_locks *other
 }
 
 bool x16_nor_read_locks_twice(struct nor_device *device, struct nor_locks *locks,
-			      bool (*read)(struct nor_device *, struct nor_locks *, struct nor_error *),
+			      bool (*read)(struct nor_device *, struct nor_locks *,
+					   struct nor_error *),
 			      struct nor_error *error)
 {
 	struct nor_locks again;
@@ -60,7 +62,7 @@ bool x16_nor_read_locks_twice(struct nor_device *device, struct nor_locks *locks
 }
 
 static bool read_block_locks_once(struct nor_device *device, struct nor_locks *locks,
-			     struct nor_error *error)
+				  struct nor_error *error)
 {
 	struct x16_nor *flash = x16_nor_of(device);
 	struct x16_nor_word *states = calloc(MAX(locks->count, 1), sizeof(*states));

@@ -243,13 +243,18 @@ static bool resume_erase(struct x16_nor *flash, struct nor_error *error)
 	return await_toggle(flash, error);
 }
 
-/* A ready Intel part's status is one bit, on whichever line that arrives. */
+/* A ready Intel part's status is one bit. One more line may show an address line's level. */
 static bool may_be_crossed_status(const struct array_samples *samples)
 {
-	for (size_t i = 0; i < SAMPLES; i++)
-		if (__builtin_popcount(x16_nor_value(samples->words[i])) > 1)
-			return false;
-	return true;
+	unsigned ever_high = 0;
+	unsigned always_high = X16_NOR_ERASED;
+
+	for (size_t i = 0; i < SAMPLES; i++) {
+		ever_high |= x16_nor_value(samples->words[i]);
+		always_high &= x16_nor_value(samples->words[i]);
+	}
+	return __builtin_popcount(ever_high) <= 2 &&
+	       __builtin_popcount(ever_high ^ always_high) <= 1;
 }
 
 /*
