@@ -1,0 +1,3 @@
+area_support = files(
+  '../core/engine/cells.c', 'commands.c', 'exceptions.c', 'faults.c', 'matrix.c', 'oracle.c', 'runs.c')
+c_tests = ['expander', 'serial', 'shift']
