@@ -326,14 +326,16 @@ static uint64_t seed_of(const char *text, uint64_t seed)
 
 static void try_setup(void **state)
 {
+	static const struct command *const lists[] = { commands, protect_commands };
 	const struct setup *setup = *state;
 	const char *seed = getenv("NORPROG_SEED");
 	uint64_t of_setup = seed_of(setup->name, seed_of(seed ? seed : "", 0));
 	unsigned offered = 0;
 
 	*tally = (struct tally){ 0 };
-	for (const struct command *command = commands; command->name; command++)
-		offered += try_command(setup, command, seed_of(command->name, of_setup));
+	for (size_t i = 0; i < ARRAY_LEN(lists); i++)
+		for (const struct command *command = lists[i]; command->name; command++)
+			offered += try_command(setup, command, seed_of(command->name, of_setup));
 	print_message("# %s: %u commands, %u cases, %u of them pairs; %u first runs succeeded\n",
 		      setup->name, offered, tally->cases, tally->pairs, tally->succeeded);
 	for (size_t i = 0; exceptions[i].name; i++)

@@ -138,8 +138,9 @@ struct exception {
 			const struct run *first, const struct verdict *verdict);
 };
 
-/* commands.c and exceptions.c; both lists end with { 0 }. */
+/* Each is in the file of its name, and ends with { 0 }. */
 extern const struct command commands[];
+extern const struct command protect_commands[];
 extern const struct exception exceptions[];
 
 /* faults.c */
