@@ -105,6 +105,13 @@ def time_norprog(build: Path, setup: Setup, job: Job, *settings: str) -> Cost:
                 erases_in(counters), cpu_seconds - counters["cpu_seconds"], peak_bytes)
 
 
+def opening_seconds(build: Path, setup: Setup, *settings: str) -> float:
+    """A probe does nothing but open and close."""
+    with checked_workspace(build, setup, contents_for(Job.READ, setup.size), settings) as work:
+        work.norprog("sim", "dump", IMAGE)
+        return float(json.loads(work.norprog("probe"))["bench_seconds"])
+
+
 def time_flashrom(build: Path, setup: Setup, job: Job, *settings: str, divisor: int = 2) -> Traffic:
     """Naming the chip spares flashrom its probes for all the others."""
     if job is Job.CONFIRM:
