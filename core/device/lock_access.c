@@ -2,6 +2,8 @@
 
 #include "core/device/clock.h"
 
+#define WRITE_TRIES 3
+
 /* An x16 chip shows its locks only in modes that can also program them. */
 static bool ask_driver(struct nor_device *device, struct nor_locks *locks, struct nor_error *error)
 {
@@ -12,8 +14,8 @@ static bool ask_driver(struct nor_device *device, struct nor_locks *locks, struc
 		return driver->read(device, locks, error);
 
 	uint32_t former_hz;
-	bool done = nor_clock_go_safe(device, &former_hz, error) &&
-driver->read(device, locks, error);
+	bool done =
+		nor_clock_go_safe(device, &former_hz, error) && driver->read(device, locks, error);
 
 	return nor_clock_resume(device, former_hz, done, error);
 }
@@ -68,8 +70,8 @@ static bool settings_differ(const struct nor_locks *a, const struct nor_locks *b
 	return false;
 }
 
-bool nor_locks_write(struct nor_device *device, struct nor_locks *locks,
-		     const struct nor_locks *wanted, bool *obeyed, struct nor_error *error)
+static bool write_once(struct nor_device *device, struct nor_locks *locks,
+		       const struct nor_locks *wanted, bool *moved, struct nor_error *error)
 {
 	const struct nor_lock_driver *driver = nor_lock_driver_of(device);
 	const struct {
@@ -89,8 +91,8 @@ bool nor_locks_write(struct nor_device *device, struct nor_locks *locks,
 		written = true;
 
 		uint32_t former_hz;
-	bool done = nor_clock_go_safe(device, &former_hz, error) &&
-kinds[i].write(device, wanted, error);
+		bool done = nor_clock_go_safe(device, &former_hz, error) &&
+			    kinds[i].write(device, wanted, error);
 
 		if (!nor_clock_resume(device, former_hz, done, error))
 			return false;
@@ -98,11 +100,27 @@ kinds[i].write(device, wanted, error);
 	if (written) {
 		if (!read_locks(device, &now, locks->without_causes, error))
 			return false;
+		*moved = nor_locks_differ(locks, &now, NOR_LOCK_VOLATILE);
 		nor_locks_free(locks);
 		*locks = now;
 	}
-	*obeyed = !nor_locks_differ(locks, wanted, NOR_LOCK_VOLATILE) &&
-		  !nor_locks_differ(locks, wanted, NOR_LOCK_NONVOLATILE);
+	return true;
+}
+
+/* Volatile locks that have moved, but not as wanted, may have been garbled on their way. */
+bool nor_locks_write(struct nor_device *device, struct nor_locks *locks,
+		     const struct nor_locks *wanted, bool *obeyed, struct nor_error *error)
+{
+	for (int tries = 0; tries < WRITE_TRIES; tries++) {
+		bool moved = false;
+
+		if (!write_once(device, locks, wanted, &moved, error))
+			return false;
+		*obeyed = !nor_locks_differ(locks, wanted, NOR_LOCK_VOLATILE) &&
+			  !nor_locks_differ(locks, wanted, NOR_LOCK_NONVOLATILE);
+		if (*obeyed || !moved)
+			break;
+	}
 	return true;
 }
 
