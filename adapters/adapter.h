@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "adapters/pins.h"
+#include "adapters/pin_jobs.h"
 #include "adapters/spi_bus.h"
 #include "adapters/usb/port.h"
 #include "adapters/x16_bus.h"

@@ -11,7 +11,7 @@ adapters_sources = files(
   'mpsse/gpio.c',
   'mpsse/mpsse.c',
   'mpsse/spi.c',
-  'pins.c',
+  'pin_jobs.c',
   'select.c',
   'spi_frame.c',
   'types.c',

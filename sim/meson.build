@@ -46,7 +46,7 @@ sim_sources = files(
   'usb/port.c',
   'usb/submissions.c',
   'usb/timeline.c',
-  'usb/wiring.c',
+  'usb/pin_wiring.c',
 )
 
 sim_needs = [base, jansson, zlib]

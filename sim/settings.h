@@ -1,7 +1,7 @@
 /* Everything that sim_set can change, as a plain value. */
 #pragma once
 
-#include "sim/usb/wiring.h"
+#include "sim/usb/pin_wiring.h"
 #include "sim/world.h"
 
 #define SIM_MAX_RETURN_DELAY_NS 200

@@ -1,5 +1,5 @@
 /* Resistors on the board keep the processor running and the buffer off while their pins float. */
-#include "sim/usb/wiring.h"
+#include "sim/usb/pin_wiring.h"
 
 #include <stdio.h>
 #include <string.h>

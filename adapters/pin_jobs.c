@@ -1,5 +1,5 @@
 /* The names are those of FTDI's data sheets and AN108, and the labels of common modules. */
-#include "adapters/pins.h"
+#include "adapters/pin_jobs.h"
 
 #include <string.h>
 #include <strings.h>
