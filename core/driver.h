@@ -91,7 +91,8 @@ struct nor_device {
 	/* This chip's address lines that nothing has proved in this run; see nor_wiring_prove. */
 	uint64_t unproved_lines;
 	bool proved_by_locks; /* as far as they can */
-	bool lines_were_used;  /* for the array, the locks or the security ID, so results rest on them */
+	bool lines_were_used; /* for the array, the locks or the security ID, so results rest on
+				 them */
 
 	bool changed; /* these two belong to the three calls below */
 	bool changing;

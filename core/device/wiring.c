@@ -62,7 +62,7 @@ bool nor_wiring_prove(struct nor_device *device, struct nor_error *error)
 
 	uint32_t former_hz;
 	bool done = nor_clock_go_safe(device, &former_hz, error) &&
-wiring->prove_by_locks(device, error);
+		    wiring->prove_by_locks(device, error);
 
 	device->proved_by_locks = nor_clock_resume(device, former_hz, done, error);
 	return device->proved_by_locks;
@@ -78,7 +78,7 @@ bool nor_wiring_check_again(struct nor_device *device, struct nor_error *error)
 
 	uint32_t former_hz;
 	bool done = nor_clock_go_safe(device, &former_hz, error) &&
-nor_wiring_read_back(device, &proved, &faults, error);
+		    nor_wiring_read_back(device, &proved, &faults, error);
 
 	return nor_clock_resume(device, former_hz, done, error) &&
 	       (!faults.count ||

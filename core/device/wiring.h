@@ -20,8 +20,8 @@ bool nor_wiring_check_board(struct nor_device *device, struct nor_error *error);
 bool nor_wiring_prove(struct nor_device *device, struct nor_error *error);
 
 /*
- * Two readings agree also if both went through a board that noise has set up wrongly, or over a line
- * that has failed since the start. So this follows them, before they are trusted.
+ * Two readings agree also if both went through a board that noise has set up wrongly, or over a
+ * line that has failed since the start. So this follows them, before they are trusted.
  */
 bool nor_wiring_check_again(struct nor_device *device, struct nor_error *error);
 

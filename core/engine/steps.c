@@ -141,7 +141,9 @@ static bool send_erase(struct nor_device *device, const struct nor_step *step,
 {
 	uint32_t former_hz;
 	bool done = nor_clock_go_safe(device, &former_hz, error) &&
-(step->eraser ? device->driver->erase(device, step->eraser, step->range.offset, error) : device->driver->erase_chip(device, error));
+		    (step->eraser ? device->driver->erase(device, step->eraser, step->range.offset,
+							  error)
+				  : device->driver->erase_chip(device, error));
 
 	return nor_clock_resume(device, former_hz, done, error);
 }

@@ -123,7 +123,8 @@ static void decode_psr(struct nor_locks *locks, struct x16_nor_word word)
 	nor_locks_add_flags(add_register(locks, "psr", word), psr, flags);
 }
 
-static bool read_locks_once(struct nor_device *device, struct nor_locks *locks, struct nor_error *error)
+static bool read_locks_once(struct nor_device *device, struct nor_locks *locks,
+			    struct nor_error *error)
 {
 	struct x16_nor *flash = x16_nor_of(device);
 	struct x16_nor_word vpbs[MAX_BLOCKS];

@@ -55,8 +55,7 @@ static bool check_lines(struct nor_device *device, enum nor_one_way_target targe
 bool nor_one_way_begin(struct nor_device *device, enum nor_one_way_target target,
 		       uint32_t *former_hz, struct nor_error *error)
 {
-	if (!nor_clock_go_safe(device, former_hz, error) ||
-	    !check_lines(device, target, error))
+	if (!nor_clock_go_safe(device, former_hz, error) || !check_lines(device, target, error))
 		return false;
 	nor_say(device->context, NOR_DETAIL, "the step that cannot be undone is sent at %s",
 		number_format_frequency(device->clock_hz).text);

@@ -66,11 +66,12 @@ bool nor_secid_read(struct nor_device *device, struct nor_secid *secid, struct n
 
 	uint32_t former_hz;
 	bool done = nor_clock_go_safe(device, &former_hz, error) &&
-read_once(device, secid, error) && read_once(device, &again, error);
+		    read_once(device, secid, error) && read_once(device, &again, error);
 
 	if (!nor_clock_resume(device, former_hz, done, error) || !nor_device_check(device, error))
 		return false;
-	return (secid->locked == again.locked && memcmp(secid->user, again.user, again.user_size) == 0) ||
+	return (secid->locked == again.locked &&
+		memcmp(secid->user, again.user, again.user_size) == 0) ||
 	       nor_fail_as(error, NOR_REASON_UNRELIABLE, NOR_ADVICE_UNRELIABLE,
 			   "the security ID reads differently each time");
 }

@@ -147,8 +147,9 @@ static bool judge_repeat(struct scene *scene, const struct fault_case *faults,
 		return breach(verdict, BREACH_FILE_LEFT, "%s is left", strrchr(file.text, '/') + 1);
 	return !run->violations ||
 	       breach(verdict, BREACH_VIOLATION, "%s",
-		      sim_violation(scene->rig.sim,
-				    MIN(sim_counters(scene->rig.sim)->violations, SIM_KEPT_VIOLATIONS) - 1));
+		      sim_violation(scene->rig.sim, MIN(sim_counters(scene->rig.sim)->violations,
+							SIM_KEPT_VIOLATIONS) -
+							    1));
 }
 
 void judge_case(struct scene *scene, const struct fault_case *faults, struct run *first,
