@@ -52,18 +52,15 @@ static void store_erases(const struct nor_journal *journal)
 				    journal->erases.erase_count ? &journal->erases : NULL);
 }
 
-/* Sets or clears the record's locks from `first` up to `end`, and says whether the chip obeyed. */
-static bool switch_locks(struct nor_journal *journal, size_t first, size_t end, bool locked,
-			 bool *obeyed, struct nor_error *error)
+/* Lifts the record's locks from `first` on, and says whether the chip obeyed. */
+static bool lift(struct nor_journal *journal, size_t first, bool *obeyed, struct nor_error *error)
 {
 	struct nor_locks wanted;
 
-	*obeyed = true;
-	if (first >= end || !journal->locks.count)
-		return true;
 	if (!nor_locks_copy(&wanted, &journal->locks, error))
 		return false;
-	nor_locks_switch(&wanted, journal->record.locks + first, end - first, locked);
+	nor_locks_switch(&wanted, journal->record.locks + first, journal->record.lock_count - first,
+			 false);
 
 	bool done = nor_locks_write(journal->device, &journal->locks, &wanted, obeyed, error);
 
@@ -252,10 +249,14 @@ bool nor_journal_unlock(struct nor_journal *journal, struct nor_error *error)
 	if ((lifts && !nor_device_check(device, error)) || !store(journal, error))
 		return false;
 	store_erases(journal);
+	if (!journal->as_found.count && journal->locks.count &&
+	    nor_lock_driver_of(device)->write_volatile &&
+	    !nor_locks_copy(&journal->as_found, &journal->locks, error))
+		return false;
 	if (!lifts)
 		return true;
 	journal->lifted_locks = record->lock_count;
-	if (!switch_locks(journal, first, record->lock_count, false, &obeyed, error))
+	if (!lift(journal, first, &obeyed, error))
 		return false;
 	journal->refused |= !obeyed;
 	if (!obeyed && (!nor_device_check(device, error) || !find_causes(journal, error)))
@@ -293,6 +294,18 @@ bool nor_journal_find_obstacle(const struct nor_journal *journal, struct nor_ran
 	return false;
 }
 
+/* All of them, not only those lifted: one bad bit turns an SST26's Page Program into Write BPR. */
+static bool write_as_found(struct nor_journal *journal, bool *obeyed, struct nor_error *error)
+{
+	struct nor_locks *wanted = &journal->as_found;
+
+	for (size_t i = 0; i < wanted->count; i++)
+		wanted->blocks[i].write_locked_by =
+			(uint8_t)((wanted->blocks[i].write_locked_by & NOR_LOCK_VOLATILE) |
+				  (journal->locks.blocks[i].write_locked_by & ~NOR_LOCK_VOLATILE));
+	return nor_locks_write(journal->device, &journal->locks, wanted, obeyed, error);
+}
+
 static bool relock(struct nor_journal *journal, struct nor_error *error)
 {
 	struct nor_device *device = journal->device;
@@ -304,9 +317,7 @@ static bool relock(struct nor_journal *journal, struct nor_error *error)
 	 */
 	nor_locks_free(&journal->locks);
 	if (!nor_locks_read_without_causes(device, &journal->locks, error) ||
-	    !nor_device_check(device, error) ||
-	    !switch_locks(journal, journal->pending_locks, journal->lifted_locks, true, &obeyed,
-			  error) ||
+	    !nor_device_check(device, error) || !write_as_found(journal, &obeyed, error) ||
 	    !nor_device_check(device, error))
 		return false;
 	return obeyed ||
@@ -318,10 +329,10 @@ static bool end(struct nor_journal *journal, enum nor_journal_bytes bytes, struc
 {
 	bool has_lifted = journal->lifted_locks > journal->pending_locks;
 	bool has_recorded = has_lifted || journal->has_bytes;
-	bool done = !has_lifted || relock(journal, error);
+	bool done = !journal->as_found.count || relock(journal, error);
 
 	journal->record.lock_count = done ? journal->pending_locks : journal->lifted_locks;
-	if (!done) {
+	if (!done && has_lifted) {
 		nor_device_end_change(journal->device, true);
 		nor_error_note(error, "; some locks are still lifted");
 	}
@@ -338,6 +349,7 @@ static bool end(struct nor_journal *journal, enum nor_journal_bytes bytes, struc
 	nor_rescue_record_free(&journal->record);
 	nor_rescue_record_free(&journal->erases);
 	nor_image_free(&journal->bytes);
+	nor_locks_free(&journal->as_found);
 	nor_locks_free(&journal->locks);
 	return done;
 }

@@ -47,6 +47,7 @@ struct nor_journal {
 	struct nor_device *device;
 	enum nor_journal_use use;
 	struct nor_rescue_record record; /* the pending bytes; the pending locks, then our own */
+	struct nor_locks as_found;	 /* before this job first changed the chip; or empty */
 	size_t pending_locks;
 	size_t lifted_locks;	/* so many of record.locks, the pending ones included, are off */
 	struct nor_image bytes; /* our own, which replace the pending ones once `has_bytes` */

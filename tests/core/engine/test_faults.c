@@ -249,6 +249,43 @@ static void a_half_done_erase_is_not_taken_for_a_dropped_one(void **state)
 	end_scene();
 }
 
+static const struct nor_driver *real_driver;
+
+/* As when noise turns a Page Program into a write of the locks. */
+static bool program_and_spoil_locks(struct nor_device *device, uint32_t offset, const uint8_t *data,
+				    uint32_t length, struct nor_error *error)
+{
+	uint64_t random = 7;
+	bool done = real_driver->program(device, offset, data, length, error);
+	struct nor_locks locks = read_locks(&scene.rig);
+
+	for (size_t i = 1; i < locks.count; i++)
+		locks.blocks[i].write_locked_by = random_below(&random, 2) ? NOR_LOCK_VOLATILE : 0;
+	done = done && nor_lock_driver_of(device)->write_volatile(device, &locks, error);
+	nor_locks_free(&locks);
+	return done;
+}
+
+static void locks_that_change_during_a_write_are_put_back(void **state)
+{
+	struct rig *rig = set_scene((struct sim_recipe){ .chip = "SST26WF040B" },
+				    (struct nor_range){ 100, 100 });
+
+	(void)state;
+	rig_open(rig);
+	real_driver = rig->device.driver;
+	scene.driver = *real_driver;
+	scene.driver.program = program_and_spoil_locks;
+	rig->device.driver = &scene.driver;
+
+	struct nor_locks found = read_locks(rig);
+
+	assert_ok(try_write(rig, &scene.image, NULL), &rig->error);
+	assert_locks(rig, &found, "after the write");
+	nor_locks_free(&found);
+	end_scene();
+}
+
 static void a_worn_cell_fails_the_write_and_spares_its_neighbours(void **state)
 {
 	static const char *const cells[] = { "0x11000:0:0", "0x11000:1:1" };
@@ -389,6 +426,7 @@ int main(void)
 		cmocka_unit_test(
 			an_unseen_wp_only_rules_out_the_chip_erase_if_the_boot_block_matches),
 		cmocka_unit_test(a_half_done_erase_is_not_taken_for_a_dropped_one),
+		cmocka_unit_test(locks_that_change_during_a_write_are_put_back),
 		cmocka_unit_test(a_worn_cell_fails_the_write_and_spares_its_neighbours),
 		cmocka_unit_test(a_dead_address_line_is_no_success),
 		cmocka_unit_test(a_chip_that_stays_busy_fails_and_is_mended_later),
