@@ -41,3 +41,11 @@ bool nor_pieces_next_gap(struct nor_pieces *pieces, struct nor_range *gap)
 	}
 	return false;
 }
+
+bool nor_pieces_exist(const struct nor_image *image, struct nor_range range)
+{
+	struct nor_pieces pieces = nor_pieces_of(image, range);
+	struct nor_span piece;
+
+	return nor_pieces_next(&pieces, &piece);
+}

@@ -15,6 +15,8 @@ struct nor_pieces nor_pieces_of(const struct nor_image *image, struct nor_range 
 bool nor_pieces_next(struct nor_pieces *pieces, struct nor_span *piece);
 /* Or, instead, the parts of the range that the image leaves out. */
 bool nor_pieces_next_gap(struct nor_pieces *pieces, struct nor_range *gap);
+/* Whether the image gives any byte of the range. */
+bool nor_pieces_exist(const struct nor_image *image, struct nor_range range);
 
 static inline struct nor_range nor_segment_range(const struct nor_segment *segment)
 {

@@ -187,9 +187,7 @@ void nor_replay_force_erases(const struct nor_replay *replay, const struct nor_j
 
 	for (size_t i = 0; count && i < plan->sector_count; i++) {
 		struct nor_sector *sector = &plan->sectors[i];
-		struct nor_pieces blank = nor_pieces_of(&replay->blank, sector->range);
-		struct nor_span piece;
-		bool again = nor_pieces_next(&blank, &piece);
+		bool again = nor_pieces_exist(&replay->blank, sector->range);
 
 		for (size_t e = 0; !again && sector->need == NOR_NEED_PROGRAM && e < count; e++)
 			again = nor_ranges_overlap(erases[e], sector->range);
@@ -225,8 +223,8 @@ static bool check_unidentified(void *user, const char *path, const struct nor_im
 	if (lacks_some) {
 		nor_fail_as(error, NOR_REASON_RESCUE_PENDING, "",
 			    "an interrupted run on a chip of this type left bytes that this chip "
-			    "lacks, "
-			    "and the part has no factory ID to show whether it is the same chip");
+			    "lacks, and the part has no factory ID to show whether it is the same "
+			    "chip");
 		return nor_advise(
 			error,
 			"if it is, add --rescue %s to put them back; if not, add --rescue none",

@@ -55,14 +55,6 @@ static bool choose_replay(struct write_job *job, struct nor_error *error)
 	return true;
 }
 
-static bool is_asked_for(const struct write_job *job, const struct nor_sector *sector)
-{
-	struct nor_pieces pieces = nor_pieces_of(job->image, sector->range);
-	struct nor_span piece;
-
-	return nor_pieces_next(&pieces, &piece);
-}
-
 /* A dead address line hides data from every read, but not from a chip erase. */
 static bool clears_unseen_data(const struct write_job *job)
 {
@@ -81,7 +73,8 @@ static void force_erases(struct write_job *job)
 		bool is_open = job->plan.prefers_chip_erase &&
 			       !nor_journal_find_obstacle(&job->journal, sector->range, NULL);
 
-		if (is_open || (job->options->force_erase && is_asked_for(job, sector)))
+		if (is_open ||
+		    (job->options->force_erase && nor_pieces_exist(job->image, sector->range)))
 			nor_plan_force_erase(sector);
 	}
 }
@@ -126,7 +119,7 @@ static bool fail_locked(const struct write_job *job, const struct nor_sector *se
 	if (!nor_device_check(job->device, error))
 		return false;
 	nor_fail_write_locked(job->device, &job->journal.locks, block, error);
-	return !is_asked_for(job, sector) &&
+	return !nor_pieces_exist(job->image, sector->range) &&
 	       nor_error_append(error,
 				"; bytes from %s must go back there, unless --rescue is none",
 				job->journal.file.path);
